@@ -175,3 +175,16 @@ pub(crate) fn check_finite(
     let index = first_index + values.iter().position(is_bad).unwrap_or(0) as u64;
     Err(Error::NonFinite { what, index })
 }
+
+/// The one of `choices` that prints as `name`, in any case.
+pub(crate) fn find_by_name<T: Display + Copy>(
+    what: &'static str,
+    name: &str,
+    choices: &[T],
+) -> Result<T> {
+    let names: Vec<String> = choices.iter().map(T::to_string).collect();
+    let position = names.iter().position(|known| known.eq_ignore_ascii_case(name));
+    position.map(|position| choices[position]).ok_or_else(|| {
+        Error::invalid(what, format_args!("{name:?}"), format_args!("one of {}", names.join(", ")))
+    })
+}

@@ -1,0 +1,22 @@
+//! Measures of a signal: PAPR, its distributions, EVM and spectrum, with the closed forms beside them.
+//!
+//! Every accumulator here streams in bounded memory.
+
+mod evaluator;
+mod evm;
+mod exact_sum;
+mod gate;
+mod histogram;
+mod mask;
+mod sample_ccdf;
+mod spectrum;
+mod symbol_ccdf;
+pub mod theory;
+
+pub use evaluator::{PaprEvaluator, Precision, SymbolPower};
+pub use evm::Evm;
+pub use gate::Gate;
+pub use mask::SpectralMask;
+pub use sample_ccdf::SampleCcdf;
+pub use spectrum::{Spectrum, SpectrumAnalyzer};
+pub use symbol_ccdf::SymbolCcdf;

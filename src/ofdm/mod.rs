@@ -1,0 +1,21 @@
+//! The OFDM signal: carrier layouts, constellations, presets and the modem.
+//!
+//! Carriers are numbered from the centre and listed in ascending frequency. Constellations have
+//! mean power 1, and so do plain OFDM samples, for any layout and oversampling factor.
+
+pub(crate) mod alamouti;
+mod axis;
+mod config;
+mod constellation;
+mod layout;
+mod modem;
+mod preset;
+mod selection;
+
+pub use config::Ofdm;
+pub use constellation::{Constellation, Labels, Modulation, Reading};
+pub use layout::CarrierLayout;
+pub use modem::Modem;
+pub(crate) use modem::Transform;
+pub use preset::Preset;
+pub(crate) use selection::Selection;

@@ -1,0 +1,157 @@
+//! Occupied carriers to oversampled samples, and back.
+
+use std::fmt;
+use std::sync::Arc;
+
+use num_complex::{Complex, Complex32};
+use rustfft::num_traits::Zero;
+use rustfft::{Fft, FftDirection, FftNum, FftPlanner};
+
+use super::{Ofdm, Selection};
+use crate::error::{Result, check_finite, check_length};
+use crate::vector;
+
+/// A planned, unnormalised FFT with its scratch space.
+#[derive(Clone)]
+pub(crate) struct Transform<T = f32> {
+    plan: Arc<dyn Fft<T>>,
+    scratch: Vec<Complex<T>>,
+}
+
+impl<T: FftNum> Transform<T> {
+    pub(crate) fn forward(len: usize) -> Self {
+        Self::new(len, FftDirection::Forward)
+    }
+
+    pub(crate) fn inverse(len: usize) -> Self {
+        Self::new(len, FftDirection::Inverse)
+    }
+
+    fn new(len: usize, direction: FftDirection) -> Self {
+        let plan = FftPlanner::new().plan_fft(len, direction);
+        let scratch_len = plan.get_inplace_scratch_len().max(plan.get_outofplace_scratch_len());
+        Self { plan, scratch: vec![Complex::zero(); scratch_len] }
+    }
+
+    /// Transforms each block of the planned length in place.
+    pub(crate) fn run(&mut self, blocks: &mut [Complex<T>]) {
+        self.plan.process_with_scratch(blocks, &mut self.scratch);
+    }
+}
+
+impl<T: FftNum> fmt::Debug for Transform<T> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(f, "Transform({}, {})", self.plan.len(), self.plan.fft_direction())
+    }
+}
+
+/// The transforms between one symbol's occupied carriers and its samples, prefix left out.
+///
+/// x\[n\] = Σₖ X\[k\]·exp(j2πkn/LN)/√E, where E is the expected sum of the carriers' powers.
+/// Oversampling therefore pads zeros outside the band, in the middle of the FFT. Reducers that
+/// iterate between the two domains use this.
+///
+/// ```
+/// use ofdm_papr::{ofdm::Modem, prelude::*};
+///
+/// let mut modem = Modem::new(&Ofdm::new(CarrierLayout::full(4)?, Modulation::Bpsk));
+/// let mut samples = [Complex32::ZERO; 16];
+/// modem.modulate_into(&[Complex32::ONE; 4], &mut samples)?;
+/// assert!((samples[0].norm_sqr() - 4.0).abs() < 1e-5);
+/// # Ok::<(), ofdm_papr::Error>(())
+/// ```
+#[derive(Clone, Debug)]
+pub struct Modem {
+    bins: Selection,
+    inverse: Transform,
+    forward: Transform,
+    spectrum: Vec<Complex32>,
+    /// 1/√E.
+    scale: f32,
+}
+
+impl Modem {
+    /// Plans the transforms for a waveform.
+    pub fn new(ofdm: &Ofdm) -> Self {
+        let len = ofdm.symbol_samples();
+        Self {
+            bins: Selection::new(ofdm.bins()),
+            inverse: Transform::inverse(len),
+            forward: Transform::forward(len),
+            spectrum: vec![Complex32::ZERO; len],
+            scale: ofdm.layout().nominal_energy().sqrt().recip() as f32,
+        }
+    }
+
+    /// Turns the occupied carriers into samples.
+    ///
+    /// # Errors
+    /// If a length does not match the waveform, or a carrier is not finite.
+    pub fn modulate_into(
+        &mut self,
+        carriers: &[Complex32],
+        samples: &mut [Complex32],
+    ) -> Result<()> {
+        self.check_lengths(carriers, samples)?;
+        check_finite("carriers", carriers, 0)?;
+        self.modulate(carriers, samples);
+        Ok(())
+    }
+
+    /// Turns samples into the occupied carriers, dropping whatever lies on the others.
+    ///
+    /// # Errors
+    /// If a length does not match the waveform, or a sample is not finite.
+    pub fn demodulate_into(
+        &mut self,
+        samples: &[Complex32],
+        carriers: &mut [Complex32],
+    ) -> Result<()> {
+        self.check_lengths(carriers, samples)?;
+        check_finite("samples", samples, 0)?;
+        let mut spectrum = std::mem::take(&mut self.spectrum);
+        spectrum.copy_from_slice(samples);
+        self.demodulate(&mut spectrum, carriers);
+        self.spectrum = spectrum;
+        Ok(())
+    }
+
+    fn check_lengths(&self, carriers: &[Complex32], samples: &[Complex32]) -> Result<()> {
+        check_length("carriers", self.bins.len(), carriers.len())?;
+        check_length("samples", self.spectrum.len(), samples.len())
+    }
+
+    pub(crate) fn modulate(&mut self, carriers: &[Complex32], samples: &mut [Complex32]) {
+        samples.fill(Complex32::ZERO);
+        for (slots, bins) in self.bins.runs() {
+            vector::copy_scaled(&carriers[slots], self.scale, &mut samples[bins]);
+        }
+        self.inverse.run(samples);
+    }
+
+    /// Uses `samples` as working space.
+    pub(crate) fn demodulate(&mut self, samples: &mut [Complex32], carriers: &mut [Complex32]) {
+        self.forward.run(samples);
+        let scale = (self.scale * samples.len() as f32).recip();
+        for (slots, bins) in self.bins.runs() {
+            vector::copy_scaled(&samples[bins], scale, &mut carriers[slots]);
+        }
+    }
+
+    /// Multiplies each FFT bin of `samples` by `response(bin)`.
+    pub(crate) fn filter(
+        &mut self,
+        samples: &mut [Complex32],
+        response: impl Fn(usize) -> Complex32,
+    ) {
+        self.forward.run(samples);
+        let scale = (samples.len() as f32).recip();
+        samples.iter_mut().enumerate().for_each(|(bin, value)| *value *= response(bin) * scale);
+        self.inverse.run(samples);
+    }
+
+    /// Where the occupied carriers lie among the FFT bins.
+    pub(crate) fn bins(&self) -> &Selection {
+        &self.bins
+    }
+}

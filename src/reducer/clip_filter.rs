@@ -1,0 +1,134 @@
+//! Iterative clipping and filtering.
+
+use num_complex::Complex32;
+
+use super::{Context, Cost, Distortion, PaprReducer, Symbol, prepared};
+use crate::error::{Result, check_range};
+use crate::ofdm::{Modem, Selection};
+use crate::{limits, vector};
+
+/// Iterative clipping and filtering (ICF).
+///
+/// **Formula.** Each pass takes the clipping noise c = clip(x) − x, keeps its part Pc on the data
+/// carriers, and adds β·Pc. The classic method has β = 1, and most of the peak grows back. The
+/// default is β = ‖c‖²/‖Pc‖², which does in 4 passes what that does in 16.
+///
+/// **Cost.** Two oversampled transforms a pass. It distorts the data carriers; pilots and null
+/// carriers are untouched, and a standard receiver works. Peaks end somewhat above the ceiling,
+/// and misses are counted.
+///
+/// **Choose it** to talk to a standard receiver under a spectral mask: it comes within 0.1 dB
+/// of [`LeastDistortion`](super::LeastDistortion) at a fraction of the time.
+///
+/// ```
+/// use ofdm_papr::{prelude::*};
+///
+/// let ofdm = Ofdm::preset(Preset::WifiA, Modulation::Qam16);
+/// let scheme = ClipFilter::at_db(5.0);
+/// let results = Study::new(&ofdm).with_symbols(200).with_scheme("it", scheme).run_loopback()?;
+/// let result = &results.schemes()[0];
+/// assert!(result.ccdf().mean_db()? < 5.7);
+/// assert!(result.pilot_evm().unwrap().percent()? < 1e-3);
+/// # Ok::<(), Error>(())
+/// ```
+#[derive(Clone, Debug)]
+pub struct ClipFilter {
+    ceiling_db: f64,
+    passes: usize,
+    is_classic: bool,
+    plan: Option<Plan>,
+}
+
+#[derive(Clone, Debug)]
+struct Plan {
+    modem: Modem,
+    data: Selection,
+    ceiling: f32,
+    /// The samples' energy for each unit of the carriers'.
+    energy_ratio: f64,
+    greatest_step: f64,
+    samples: Vec<Complex32>,
+    noise: Vec<Complex32>,
+}
+
+impl ClipFilter {
+    /// Four fast passes towards `ceiling_db` over the nominal mean power.
+    pub fn at_db(ceiling_db: f64) -> Self {
+        Self { ceiling_db, passes: 4, is_classic: false, plan: None }
+    }
+
+    /// Sets the greatest number of passes, from 1 to 100,000.
+    #[must_use]
+    pub fn with_passes(self, passes: usize) -> Self {
+        Self { passes, ..self }
+    }
+
+    /// Adds the filtered noise unscaled, as the classic method does.
+    #[must_use]
+    pub fn classic(self) -> Self {
+        Self { is_classic: true, ..self }
+    }
+}
+
+impl Plan {
+    /// Returns whether anything was above the ceiling.
+    fn pass(&mut self, carriers: &mut [Complex32]) -> bool {
+        self.modem.modulate(carriers, &mut self.samples);
+        let (samples, ceiling) = (&mut self.samples, self.ceiling);
+        vector::widest(
+            #[inline(always)]
+            || {
+                samples
+                    .iter_mut()
+                    .for_each(|sample| *sample *= vector::limiting_factor(*sample, ceiling) - 1.0)
+            },
+        );
+        let clipped = vector::energy(&self.samples);
+        if clipped == 0.0 {
+            return false;
+        }
+        self.modem.demodulate(&mut self.samples, &mut self.noise);
+        let in_band: f64 =
+            self.data.runs().map(|(_, slots)| vector::energy(&self.noise[slots])).sum();
+        let step = (clipped / (in_band * self.energy_ratio)).min(self.greatest_step) as f32;
+        for (_, slots) in self.data.runs() {
+            carriers[slots.clone()]
+                .iter_mut()
+                .zip(&self.noise[slots])
+                .for_each(|(carrier, noise)| *carrier += noise * step);
+        }
+        true
+    }
+}
+
+impl PaprReducer for ClipFilter {
+    fn prepare(&mut self, context: &Context) -> Result<Cost> {
+        check_range("number of passes", self.passes, 1..=limits::ITERATIONS)?;
+        let ofdm = context.ofdm();
+        // One clipped sample needs the step samples/carriers. Far more than that means the noise
+        // lies where the filter cannot reach, as when the pilots alone pass the ceiling.
+        let single_sample_step = ofdm.symbol_samples() as f64 / context.slots().len() as f64;
+        self.plan = Some(Plan {
+            ceiling: context.amplitude(self.ceiling_db)?,
+            modem: Modem::new(ofdm),
+            data: context.selection(),
+            energy_ratio: ofdm.carrier_noise_factor().recip(),
+            greatest_step: if self.is_classic { 1.0 } else { 4.0 * single_sample_step },
+            samples: vec![Complex32::ZERO; ofdm.symbol_samples()],
+            noise: vec![Complex32::ZERO; ofdm.occupied()],
+        });
+        Ok(Cost::new().with_distortion(Distortion::InBand).with_ceiling_db(self.ceiling_db))
+    }
+
+    fn reduce(&mut self, symbol: &mut Symbol) -> Result<()> {
+        let plan = prepared(&mut self.plan)?;
+        for carriers in symbol.carriers_mut()?.chunks_exact_mut(plan.noise.len()) {
+            for _ in 0..self.passes {
+                if !plan.pass(carriers) {
+                    break;
+                }
+            }
+        }
+        Ok(())
+    }
+}

@@ -1,0 +1,304 @@
+//! One symbol on its way in.
+
+use num_complex::Complex32;
+
+use super::scope::{Domain, Scope, add_choice, check_order};
+use super::{Context, Cost};
+use crate::bits;
+use crate::error::{Error, Result, check_range};
+use crate::ofdm::{Modem, Ofdm, Reading, Selection, alamouti};
+
+/// What reaches the receiver of one symbol, and what it knows of the channel.
+pub(crate) struct Arrival<'a> {
+    /// The samples by way of each antenna, without prefix. The receiver hears their sum.
+    pub(crate) paths: [&'a [Complex32]; 2],
+    pub(crate) gain: Complex32,
+    /// A further gain for each antenna and FFT bin; empty in a flat channel.
+    pub(crate) response: &'a [Complex32],
+    /// In each sample of the sum.
+    pub(crate) noise_variance: f32,
+    pub(crate) side_info: &'a [bool],
+}
+
+/// One symbol in the receiver, which moves samples → carriers → points → soft bits on demand.
+///
+/// The domains mirror those of [`Symbol`](super::Symbol). Carriers and points are [`Reading`]s,
+/// each with its gain and noise, so a multiplication at the transmitter is undone by
+/// multiplying the *gain*: there is no division, and soft bits keep their right weight.
+#[derive(Clone, Debug)]
+pub struct Observation {
+    ofdm: Ofdm,
+    modem: Modem,
+    payload: Selection,
+    scope: Scope,
+    domain: Domain,
+    samples: Vec<Complex32>,
+    gain: Complex32,
+    response: Vec<Complex32>,
+    /// On one carrier, before any equaliser.
+    channel_noise: f32,
+    /// What reducers have done to the noise since.
+    noise_factor: f32,
+    is_equalized: bool,
+    values: Vec<Complex32>,
+    /// The occupied carriers, for each antenna.
+    carriers: Vec<Reading>,
+    /// A working copy of the scope's points while `holds_points`; in the end, the payload's.
+    points: Vec<Reading>,
+    holds_points: bool,
+    soft_bits: Vec<f32>,
+    side_info: Vec<bool>,
+    choices: Option<u64>,
+}
+
+impl Observation {
+    pub(crate) fn new(context: &Context, cost: &Cost) -> Result<Self> {
+        let (ofdm, payload) = (context.ofdm(), context.after(cost)?.selection());
+        Ok(Self {
+            ofdm: ofdm.clone(),
+            modem: Modem::new(ofdm),
+            scope: Scope { points: context.selection(), side_info: 0..cost.side_info_bits() },
+            domain: Domain::Samples,
+            samples: vec![Complex32::ZERO; ofdm.symbol_samples()],
+            gain: Complex32::ONE,
+            response: Vec::with_capacity(ofdm.symbol_samples() * ofdm.antennas()),
+            channel_noise: 0.0,
+            noise_factor: 1.0,
+            is_equalized: false,
+            values: vec![Complex32::ZERO; ofdm.occupied()],
+            carriers: vec![Reading::default(); ofdm.occupied() * ofdm.antennas()],
+            points: vec![Reading::default(); context.slots().len()],
+            holds_points: false,
+            soft_bits: vec![0.0; payload.len() * ofdm.constellation().bits_per_point()],
+            side_info: vec![false; cost.side_info_bits()],
+            choices: None,
+            payload,
+        })
+    }
+
+    /// The waveform.
+    pub fn ofdm(&self) -> &Ofdm {
+        &self.ofdm
+    }
+
+    /// The samples with the channel equalised: an estimate of those that were sent.
+    ///
+    /// # Errors
+    /// If the observation has moved on, or there are two antennas, whose samples arrive mixed.
+    pub fn samples_mut(&mut self) -> Result<&mut [Complex32]> {
+        self.reach(Domain::Samples)?;
+        if self.ofdm.antennas() > 1 {
+            return Err(Error::incompatible(
+                "a step on samples cannot be undone with two antennas, whose samples arrive mixed",
+            ));
+        }
+        if !std::mem::replace(&mut self.is_equalized, true) {
+            let (gain, noise) = (self.gain, self.channel_noise);
+            if self.response.is_empty() {
+                let inverse = equalizer(gain, 0.0);
+                self.samples.iter_mut().for_each(|sample| *sample *= inverse);
+            } else {
+                self.modem
+                    .filter(&mut self.samples, |bin| equalizer(gain * self.response[bin], noise));
+            }
+        }
+        Ok(&mut self.samples)
+    }
+
+    /// Reports that a change to the samples multiplied their noise power by `factor`.
+    ///
+    /// # Errors
+    /// If the observation has moved on, or the factor is negative or not finite.
+    pub fn scale_sample_noise(&mut self, factor: f32) -> Result<()> {
+        self.reach(Domain::Samples)?;
+        self.noise_factor *= check_range("noise factor", factor, 0.0..=f32::MAX)?;
+        Ok(())
+    }
+
+    /// The occupied carriers, once for each transmit antenna with that antenna's gain. There is
+    /// one receive antenna, so only the first set's values and noise count.
+    ///
+    /// # Errors
+    /// If the observation has moved on.
+    pub fn carriers_mut(&mut self) -> Result<&mut [Reading]> {
+        self.reach(Domain::Carriers)?;
+        Ok(&mut self.carriers)
+    }
+
+    /// The reducer's points, in ascending frequency, with the antennas combined.
+    ///
+    /// # Errors
+    /// If the observation has moved on to soft bits.
+    pub fn points_mut(&mut self) -> Result<&mut [Reading]> {
+        self.reach(Domain::Points)?;
+        let points = &mut self.points[..self.scope.points.len()];
+        if !std::mem::replace(&mut self.holds_points, true) {
+            self.scope.points.gather(&self.carriers, points);
+        }
+        Ok(points)
+    }
+
+    /// The payload's log-likelihood ratios: positive means 0.
+    ///
+    /// # Errors
+    /// If a reading is not finite.
+    pub fn soft_bits_mut(&mut self) -> Result<&mut [f32]> {
+        if self.domain != Domain::Bits {
+            self.gather_payload()?;
+            self.ofdm
+                .constellation()
+                .demap_soft_into(&self.points[..self.payload.len()], &mut self.soft_bits)?;
+            self.domain = Domain::Bits;
+        }
+        Ok(&mut self.soft_bits)
+    }
+
+    /// The reducer's side information.
+    pub fn side_info(&self) -> &[bool] {
+        &self.side_info[self.scope.side_info.clone()]
+    }
+
+    /// [`samples_mut`](Self::samples_mut) and [`side_info`](Self::side_info) at once, for a
+    /// marker on each sample.
+    ///
+    /// # Errors
+    /// As for `samples_mut`.
+    pub fn samples_and_side_info_mut(&mut self) -> Result<(&mut [Complex32], &[bool])> {
+        self.samples_mut()?;
+        Ok((&mut self.samples, &self.side_info[self.scope.side_info.clone()]))
+    }
+
+    /// Reads the side information as one number, high bit first, and
+    /// [notes](Self::note_choice) it.
+    ///
+    /// # Errors
+    /// If the number is not below `candidates`.
+    pub fn receive_index(&mut self, candidates: usize) -> Result<usize> {
+        let index = Self::index_from(self.side_info(), candidates)?;
+        self.note_choice(index as u64);
+        Ok(index)
+    }
+
+    /// Notes what the receiver takes the transmitter's choice to be, for statistics only.
+    pub fn note_choice(&mut self, choice: u64) {
+        add_choice(&mut self.choices, choice);
+    }
+
+    pub(super) fn index_from(side_info: &[bool], candidates: usize) -> Result<usize> {
+        let (beyond, within) =
+            side_info.split_at(side_info.len().saturating_sub(usize::BITS as usize));
+        let index = if beyond.contains(&true) { usize::MAX } else { bits::to_number(within) };
+        if index < candidates {
+            return Ok(index);
+        }
+        Err(Error::invalid(
+            "the index in the side information",
+            index,
+            format_args!("below {candidates}"),
+        ))
+    }
+
+    pub(crate) fn load(&mut self, arrival: &Arrival<'_>) {
+        self.samples.copy_from_slice(arrival.paths[0]);
+        self.samples.iter_mut().zip(arrival.paths[1]).for_each(|(sum, sample)| *sum += sample);
+        self.response.clear();
+        self.response.extend_from_slice(arrival.response);
+        self.side_info.copy_from_slice(arrival.side_info);
+        self.channel_noise = arrival.noise_variance * self.ofdm.carrier_noise_factor() as f32;
+        (self.gain, self.noise_factor, self.is_equalized) = (arrival.gain, 1.0, false);
+        (self.domain, self.holds_points, self.choices) = (Domain::Samples, false, None);
+    }
+
+    /// Writes the payload's bits, by the shortest way from where the reducers stopped.
+    pub(crate) fn decide_into(&mut self, bits: &mut [bool]) -> Result<()> {
+        if self.domain == Domain::Bits {
+            if let Some(index) = self.soft_bits.iter().position(|soft| soft.is_nan()) {
+                return Err(Error::NonFinite { what: "soft bits", index: index as u64 });
+            }
+            bits.iter_mut().zip(&self.soft_bits).for_each(|(bit, soft)| *bit = *soft < 0.0);
+            return Ok(());
+        }
+        self.gather_payload()?;
+        self.ofdm.constellation().demap_hard_into(self.payload_points(), bits)
+    }
+
+    /// The payload's points, once its bits have been taken.
+    pub(crate) fn payload_points(&self) -> &[Reading] {
+        &self.points[..self.payload.len()]
+    }
+
+    /// The occupied carriers as one stream, once the payload's bits have been taken.
+    pub(crate) fn stream(&self) -> &[Reading] {
+        &self.carriers[..self.ofdm.occupied()]
+    }
+
+    pub(crate) fn choices(&self) -> Option<u64> {
+        self.choices
+    }
+
+    /// The scope, free to be replaced.
+    pub(super) fn scope_mut(&mut self) -> &mut Scope {
+        self.store_points();
+        &mut self.scope
+    }
+
+    fn gather_payload(&mut self) -> Result<()> {
+        self.reach(Domain::Points)?;
+        self.store_points();
+        self.payload.gather(&self.carriers, &mut self.points);
+        Ok(())
+    }
+
+    fn reach(&mut self, domain: Domain) -> Result<()> {
+        check_order(domain, self.domain, self.ofdm.antennas())?;
+        if domain != Domain::Points {
+            self.store_points();
+        }
+        if self.domain == Domain::Samples && domain != Domain::Samples {
+            self.demodulate();
+        }
+        if self.domain > Domain::Points && domain == Domain::Points && self.ofdm.antennas() == 2 {
+            alamouti::combine(self.ofdm.layout(), &mut self.carriers);
+        }
+        self.domain = domain;
+        Ok(())
+    }
+
+    fn demodulate(&mut self) {
+        self.modem.demodulate(&mut self.samples, &mut self.values);
+        let noise_variance = self.channel_noise * self.noise_factor;
+        let mut responses = self.response.chunks_exact(self.samples.len());
+        for readings in self.carriers.chunks_exact_mut(self.values.len()) {
+            for (reading, &value) in readings.iter_mut().zip(&self.values) {
+                *reading = Reading { value, gain: self.gain, noise_variance };
+            }
+            if let Some(response) = responses.next() {
+                for (slots, bins) in self.modem.bins().runs() {
+                    readings[slots]
+                        .iter_mut()
+                        .zip(&response[bins])
+                        .for_each(|(reading, gain)| reading.gain *= gain);
+                }
+            }
+        }
+        if self.is_equalized {
+            let noise = if self.response.is_empty() { 0.0 } else { self.channel_noise };
+            for reading in &mut self.carriers {
+                let weight = equalizer(reading.gain, noise);
+                reading.gain *= weight;
+                reading.noise_variance *= weight.norm_sqr();
+            }
+        }
+    }
+
+    fn store_points(&mut self) {
+        if std::mem::take(&mut self.holds_points) {
+            self.scope.points.scatter(&self.points, &mut self.carriers);
+        }
+    }
+}
+
+/// The MMSE weight for a signal of power 1, which is `1 / gain` without noise.
+pub(super) fn equalizer(gain: Complex32, noise_variance: f32) -> Complex32 {
+    gain.conj() / (gain.norm_sqr() + noise_variance).max(f32::MIN_POSITIVE)
+}

@@ -1,0 +1,130 @@
+//! Partial transmit sequences.
+
+use num_complex::Complex32;
+
+use super::variants::{Variants, part};
+use super::{Context, Cost, Observation, PaprReducer, Symbol, prepared};
+use crate::bits::{self, purpose};
+use crate::error::{Result, check_range};
+use crate::vector;
+
+/// How [`Pts`] deals the data carriers into blocks.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Partition {
+    /// Runs of neighbouring carriers.
+    Adjacent,
+    /// Every V-th carrier. Some candidates are then time shifts of others, so it gains least.
+    Interleaved,
+    /// A shuffle that is the same on every machine and in every release. It gains most.
+    Random {
+        /// The shuffle's seed.
+        seed: u64,
+    },
+}
+
+/// Partial transmit sequences (PTS): cuts the data carriers into V blocks, and turns each block
+/// but the first by one of W phases.
+///
+/// **Formula.** y = x₀ + Σᵥ bᵥ·xᵥ with bᵥ = exp(j2πwᵥ/W), for the w with the lowest peak.
+///
+/// **Cost.** (V − 1)·⌈log₂ W⌉ bits of side information, (V − 1)(W − 1) + 2 oversampled
+/// transforms, and a search over W^(V−1) sums, at most 2²⁰ unless it is greedy. No distortion.
+///
+/// **Choose it** over SLM when side information is cheap and you want thousands of candidates.
+///
+/// ```
+/// use ofdm_papr::{prelude::*, reducer::{Partition, Pts}};
+///
+/// let ofdm = Ofdm::preset(Preset::WifiA, Modulation::Qam16);
+/// let scheme = Pts::new(4).with_phases(4).with_partition(Partition::Random { seed: 1 });
+/// let results = Study::new(&ofdm).with_symbols(200).with_scheme("it", scheme).run_loopback()?;
+/// let result = &results.schemes()[0];
+/// assert!(result.ccdf().mean_db()? < 5.6);
+/// assert_eq!(result.side_info_bits(), 6);
+/// # Ok::<(), Error>(())
+/// ```
+#[derive(Clone, Debug)]
+pub struct Pts {
+    blocks: usize,
+    phases: usize,
+    partition: Partition,
+    is_greedy: bool,
+    plan: Option<Plan>,
+}
+
+#[derive(Clone, Debug)]
+struct Plan {
+    variants: Variants,
+    /// The points of every block but the first.
+    members: Vec<Vec<usize>>,
+    turns: Vec<Complex32>,
+}
+
+impl Pts {
+    /// The exact search over `blocks` adjacent blocks, with the phases ±1.
+    pub fn new(blocks: usize) -> Self {
+        Self { blocks, phases: 2, partition: Partition::Adjacent, is_greedy: false, plan: None }
+    }
+
+    /// Sets the number of evenly spaced phases W, from 2 to 64.
+    #[must_use]
+    pub fn with_phases(self, phases: usize) -> Self {
+        Self { phases, ..self }
+    }
+
+    /// Sets how carriers are dealt into blocks.
+    #[must_use]
+    pub fn with_partition(self, partition: Partition) -> Self {
+        Self { partition, ..self }
+    }
+
+    /// Gives one block at a time its best phase until none improves, in time linear in V.
+    #[must_use]
+    pub fn greedy(self) -> Self {
+        Self { is_greedy: true, ..self }
+    }
+}
+
+impl PaprReducer for Pts {
+    fn prepare(&mut self, context: &Context) -> Result<Cost> {
+        let points = context.slots().len();
+        let blocks = check_range("number of PTS blocks", self.blocks, 1..=points)?;
+        let phases = check_range("number of PTS phases", self.phases, 2..=64)?;
+        let variants = Variants::new(context, blocks - 1, phases, self.is_greedy)?;
+
+        let mut order: Vec<usize> = (0..points).collect();
+        if let Partition::Random { seed } = self.partition {
+            bits::shuffle(&mut bits::generator(seed, purpose::CARRIERS, 0), &mut order);
+        }
+        let members = (1..blocks).map(|block| match self.partition {
+            Partition::Interleaved => (block..points).step_by(blocks).collect(),
+            Partition::Adjacent | Partition::Random { .. } => {
+                order[part(points, blocks, block)].to_vec()
+            }
+        });
+        let turns = (0..phases as u64).map(|phase| vector::turn(phase, phases as u64)).collect();
+        let cost = Cost::new().with_side_info_bits(variants.side_info_bits());
+        self.plan = Some(Plan { variants, members: members.collect(), turns });
+        Ok(cost)
+    }
+
+    fn reduce(&mut self, symbol: &mut Symbol) -> Result<()> {
+        let Plan { variants, members, turns } = prepared(&mut self.plan)?;
+        variants.apply_best(symbol, |block, phase, points| {
+            members[block].iter().for_each(|&point| points[point] *= turns[phase]);
+        })?;
+        variants.send_choice(symbol);
+        Ok(())
+    }
+
+    fn restore(&mut self, observation: &mut Observation) -> Result<()> {
+        let Plan { variants, members, turns } = prepared(&mut self.plan)?;
+        let phases = variants.receive_choice(observation)?;
+        for (block, &phase) in members.iter().zip(phases) {
+            let readings = observation.points_mut()?;
+            block.iter().for_each(|&point| readings[point].gain *= turns[phase]);
+        }
+        Ok(())
+    }
+}

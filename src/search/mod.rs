@@ -1,0 +1,9 @@
+//! The searches for the candidate with the lowest peak. `docs/performance.md` explains them.
+
+mod kernel;
+mod planar;
+mod product;
+mod sum;
+
+pub(crate) use product::{ProductSearch, Rows};
+pub(crate) use sum::SumSearch;

@@ -1,0 +1,89 @@
+//! Loops over samples that run at the CPU's full vector width.
+
+use fearless_simd::{Level, dispatch};
+use num_complex::Complex32;
+
+pub(crate) const LANES: usize = 16;
+
+/// Runs `body` compiled for the best instruction set, so that its loops auto-vectorise.
+/// The closure needs `#[inline(always)]`.
+#[inline(always)]
+pub(crate) fn widest<T>(body: impl FnOnce() -> T) -> T {
+    dispatch!(Level::new(), _ => body())
+}
+
+/// Visits every item with its lane number, in an order that the compiler can vectorise.
+#[inline(always)]
+pub(crate) fn by_lane<T>(items: &[T], mut visit: impl FnMut(usize, &T)) {
+    let (blocks, rest) = items.as_chunks::<LANES>();
+    for block in blocks {
+        block.iter().enumerate().for_each(|(lane, item)| visit(lane, item));
+    }
+    rest.iter().for_each(|item| visit(0, item));
+}
+
+/// The greatest power in `samples`, and the sum of the powers. A NaN shows in the sum.
+pub(crate) fn peak_and_energy(samples: &[Complex32]) -> (f32, f64) {
+    widest(
+        #[inline(always)]
+        || {
+            let (mut peak, mut energy) = ([0f32; LANES], 0.0);
+            // Short `f32` partial sums keep the speed of `f32` and nearly the accuracy of `f64`.
+            for piece in samples.chunks(64 * LANES) {
+                let mut sums = [0f32; LANES];
+                by_lane(piece, |lane, sample| {
+                    let power = sample.norm_sqr();
+                    peak[lane] = if power > peak[lane] { power } else { peak[lane] };
+                    sums[lane] += power;
+                });
+                energy += sums.iter().map(|&sum| f64::from(sum)).sum::<f64>();
+            }
+            (peak.into_iter().fold(0.0, f32::max), energy)
+        },
+    )
+}
+
+pub(crate) fn energy(samples: &[Complex32]) -> f64 {
+    peak_and_energy(samples).1
+}
+
+/// The factor that brings `sample` down to `ceiling`: exactly 1 at or under it.
+#[inline(always)]
+pub(crate) fn limiting_factor(sample: Complex32, ceiling: f32) -> f32 {
+    let amplitude = sample.norm_sqr().sqrt();
+    if amplitude > ceiling { ceiling / amplitude } else { 1.0 }
+}
+
+/// Multiplies `values` by `factors`, one by one.
+pub(crate) fn multiply(values: &mut [Complex32], factors: &[Complex32]) {
+    widest(
+        #[inline(always)]
+        || values.iter_mut().zip(factors).for_each(|(value, factor)| *value *= factor),
+    );
+}
+
+pub(crate) fn widen(value: Complex32) -> num_complex::Complex64 {
+    num_complex::Complex64::new(value.re.into(), value.im.into())
+}
+
+pub(crate) fn narrow(value: num_complex::Complex64) -> Complex32 {
+    Complex32::new(value.re as f32, value.im as f32)
+}
+
+/// `exp(j·2π·numerator/denominator)`: the same on every machine, and exact at quarter turns.
+pub(crate) fn turn(numerator: u64, denominator: u64) -> Complex32 {
+    let quarters = 4 * (numerator % denominator);
+    let rest = (quarters % denominator) as f64 / denominator as f64;
+    let (sin, cos) = libm::sincos(rest * std::f64::consts::FRAC_PI_2);
+    let (sin, cos) = (sin as f32, cos as f32);
+    match quarters / denominator {
+        0 => Complex32::new(cos, sin),
+        1 => Complex32::new(0.0 - sin, cos),
+        2 => Complex32::new(-cos, 0.0 - sin),
+        _ => Complex32::new(sin, -cos),
+    }
+}
+
+pub(crate) fn copy_scaled(from: &[Complex32], scale: f32, to: &mut [Complex32]) {
+    to.iter_mut().zip(from).for_each(|(to, from)| *to = from * scale);
+}
