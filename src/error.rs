@@ -83,6 +83,15 @@ pub enum Error {
         /// Codewords in the frame.
         total: usize,
     },
+    /// One of a study's schemes cannot be built.
+    #[error("scheme {name:?}: {cause}")]
+    #[non_exhaustive]
+    Scheme {
+        /// The scheme's name.
+        name: String,
+        /// Why, which the message already includes.
+        cause: Box<Error>,
+    },
     /// A study's progress callback asked to stop.
     #[error("the study was cancelled")]
     Cancelled,

@@ -16,6 +16,3 @@ pub(crate) const CHANNEL_TAPS: usize = 65_536;
 pub(crate) const STUDY_SYMBOLS: u64 = 1 << 40;
 /// Levels that are squared or multiplied together in `f32` without leaving its range.
 pub(crate) const LEVEL_DB: RangeInclusive<f64> = -100.0..=100.0;
-/// Counts read from a file, which leaves room to add two of them.
-#[cfg(feature = "serde")]
-pub(crate) const STORED_COUNT: u64 = 1 << 60;

@@ -126,8 +126,13 @@ impl Ldpc {
         check_length("message", self.message_bits(), message.len())?;
         check_length("codeword", self.codeword_bits(), codeword.len())?;
         codeword[..message.len()].copy_from_slice(message);
-        self.encoder.fill_parity(self.lifting, codeword);
+        self.fill_parity(codeword);
         Ok(())
+    }
+
+    /// Completes a codeword whose message is in place.
+    pub(crate) fn fill_parity(&self, codeword: &mut [bool]) {
+        self.encoder.fill_parity(self.lifting, codeword);
     }
 
     /// Identifies the parity checks, whatever the decoder's settings.

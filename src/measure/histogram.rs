@@ -37,6 +37,8 @@ impl Histogram {
             self.octaves.resize(octave + 1, None);
         }
         let counts = self.octaves[octave].get_or_insert_with(|| Box::new([0; BINS_PER_OCTAVE]));
+        // Counts from a file can be anything; no bin can overflow unless the total does.
+        let count = count.min(u64::MAX - self.count);
         counts[bin % BINS_PER_OCTAVE] += count;
         self.count += count;
     }
@@ -132,11 +134,9 @@ impl TryFrom<Stored> for Histogram {
 
     fn try_from(stored: Stored) -> Result<Self, Self::Error> {
         let top_bin = (stored.greatest.to_bits() >> DROPPED_BITS) as usize;
-        let total = stored.bins.iter().fold(0u64, |total, bin| total.saturating_add(bin.1));
         let is_valid = stored.greatest.is_finite()
             && stored.greatest.is_sign_positive()
-            && stored.bins.iter().map(|bin| bin.0).max().unwrap_or(0) == top_bin
-            && total <= crate::limits::STORED_COUNT;
+            && stored.bins.iter().map(|bin| bin.0).max().unwrap_or(0) == top_bin;
         if !is_valid {
             return Err("a histogram is damaged");
         }

@@ -171,6 +171,14 @@ impl Spectrum {
         }
     }
 
+    #[cfg(feature = "serde")]
+    pub(crate) fn is_consistent(&self) -> bool {
+        let powers = || self.power_per_hz.iter();
+        self.sample_rate_hz > 0.0
+            && powers().all(|&power| power >= 0.0)
+            && powers().any(|&power| power > 0.0)
+    }
+
     fn bin_hz(&self) -> f64 {
         self.sample_rate_hz / self.power_per_hz.len() as f64
     }

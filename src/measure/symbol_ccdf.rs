@@ -159,6 +159,12 @@ impl SymbolCcdf {
         Ok(self.mean_power.value() / self.count()?)
     }
 
+    #[cfg(feature = "serde")]
+    pub(crate) fn is_consistent(&self) -> bool {
+        let has_power = self.papr.greatest() >= 1.0 && self.mean_power.value() > 0.0;
+        self.peak.count() == self.symbols() && (self.symbols() == 0 || has_power)
+    }
+
     fn count(&self) -> Result<f64> {
         match self.symbols() {
             0 => Err(Error::TooFew { what: "a statistic".into(), needed: 1, available: 0 }),

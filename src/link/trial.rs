@@ -1,0 +1,94 @@
+//! Tries a reducer on a few symbols while a link is built, so that it fails then and not later.
+
+use num_complex::Complex32;
+use rand::RngExt;
+
+use crate::bits::{self, purpose};
+use crate::error::{Error, Result};
+use crate::measure::SymbolPower;
+use crate::ofdm::Ofdm;
+use crate::reducer::{Arrival, Context, Cost, Observation, PaprReducer, Symbol};
+
+const SIGNATURE_PROBES: usize = 8;
+
+/// A prepared reducer's declaration and buffers, and how it behaved.
+pub(super) struct Trial {
+    pub(super) cost: Cost,
+    pub(super) symbol: Symbol,
+    pub(super) observation: Observation,
+    /// Equal for two reducers whose receivers do the same, whatever their types.
+    pub(super) signature: u64,
+    /// The peak and mean power of a constant and of a random symbol.
+    pub(super) powers: [f64; 4],
+}
+
+impl Trial {
+    pub(super) fn run(ofdm: &Ofdm, reducer: &mut impl PaprReducer) -> Result<Self> {
+        let context = Context::new(ofdm);
+        let cost = reducer.prepare(&context)?;
+        let (mut symbol, mut observation) =
+            (Symbol::new(&context, &cost)?, Observation::new(&context, &cost)?);
+        // A copy, so that the trial leaves no trace in the reducer itself.
+        let mut copy = reducer.clone_reducer();
+        let mut rng = bits::generator(0, purpose::PROBE, 0);
+        let mut payload = vec![false; symbol.payload_bits()];
+
+        // Constant data has the tallest peak, so it sets off steps that act only now and then.
+        let mut powers = [0.0; 4];
+        for powers in powers.as_chunks_mut().0 {
+            symbol.load_bits(0, &payload);
+            *powers = reduce(&mut copy, &mut symbol)?
+                .map_or([0.0; 2], |power| [power.peak(), power.mean()]);
+            observation.load(&noiseless(symbol.waveform(), ofdm, symbol.side_info()));
+            copy.restore(&mut observation)?;
+            observation.decide_into(&mut payload).map_err(blame_reducer)?;
+            bits::draw(&mut rng, symbol.payload_bits(), &mut payload);
+        }
+
+        let mut signature = bits::fingerprint([cost.side_info_bits() as u64, payload.len() as u64]);
+        let (mut samples, mut side_info) =
+            (symbol.waveform().to_vec(), vec![true; cost.side_info_bits()]);
+        for _ in 0..SIGNATURE_PROBES {
+            // This much white noise puts about unit power on each carrier.
+            let reach = (1.5 / ofdm.carrier_noise_factor()).sqrt() as f32;
+            samples.fill_with(|| {
+                Complex32::new(rng.random_range(-reach..reach), rng.random_range(-reach..reach))
+            });
+            observation.load(&noiseless(&samples, ofdm, &side_info));
+            // A random index may be out of range, and refusing it is behaviour too.
+            if copy
+                .restore(&mut observation)
+                .and_then(|()| observation.decide_into(&mut payload))
+                .is_ok()
+            {
+                signature = bits::fingerprint(
+                    payload.chunks(32).map(|word| bits::to_number(word) as u64).chain([signature]),
+                );
+            }
+            bits::draw(&mut rng, cost.side_info_bits(), &mut side_info);
+        }
+        Ok(Self { cost, symbol, observation, signature, powers })
+    }
+}
+
+fn noiseless<'a>(samples: &'a [Complex32], ofdm: &Ofdm, side_info: &'a [bool]) -> Arrival<'a> {
+    let paths = samples.split_at(ofdm.symbol_samples()).into();
+    Arrival { paths, gain: Complex32::ONE, response: &[], noise_variance: 0.0, side_info }
+}
+
+/// Runs the reducer and checks what it leaves. There is no power if the payload itself is silent.
+pub(super) fn reduce(
+    reducer: &mut impl PaprReducer,
+    symbol: &mut Symbol,
+) -> Result<Option<SymbolPower>> {
+    reducer.reduce(symbol)?;
+    match symbol.power() {
+        Ok(power) => Ok(Some(power)),
+        Err(Error::NoPower { .. }) if crate::vector::energy(symbol.mapped()) == 0.0 => Ok(None),
+        Err(error) => Err(blame_reducer(error)),
+    }
+}
+
+pub(super) fn blame_reducer(error: Error) -> Error {
+    Error::contract(format_args!("after the reducer, {error}"))
+}

@@ -1,0 +1,117 @@
+//! What a study found, and how shards of it merge.
+
+use std::collections::BTreeSet;
+
+use super::settings::Settings;
+use super::{SchemeResult, Study};
+use crate::error::{Error, Result};
+
+/// A study's findings, with the settings and seed that made them.
+///
+/// ```
+/// use ofdm_papr::prelude::*;
+///
+/// let ofdm = Ofdm::preset(Preset::WifiA, Modulation::Qpsk);
+/// let study = Study::new(&ofdm).with_scheme("plain", Plain::new()).with_symbols(1000);
+/// let mut results = study.clone().with_shard(0, 2).run_ccdf()?;
+/// results.merge(&study.clone().with_shard(1, 2).run_ccdf()?)?;
+/// assert_eq!(results, study.run_ccdf()?);
+/// # Ok::<(), Error>(())
+/// ```
+#[derive(Clone, Debug, PartialEq)]
+pub struct Results {
+    pub(crate) contents: Contents,
+}
+
+/// Apart from [`Results`], so that only the versioned form can be stored.
+#[derive(Clone, Debug, PartialEq)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
+pub(crate) struct Contents {
+    pub(crate) settings: Settings,
+    pub(super) shard_count: u64,
+    pub(super) shards: BTreeSet<u64>,
+    pub(super) baseline: Option<SchemeResult>,
+    pub(super) schemes: Vec<SchemeResult>,
+}
+
+impl Results {
+    pub(super) fn new(
+        study: &Study,
+        settings: Settings,
+        schemes: Vec<SchemeResult>,
+        baseline: Option<SchemeResult>,
+    ) -> Self {
+        Self {
+            contents: Contents {
+                settings,
+                shard_count: study.shards,
+                shards: [study.shard].into(),
+                baseline,
+                schemes,
+            },
+        }
+    }
+
+    /// Each scheme's findings, in the order they were added.
+    pub fn schemes(&self) -> &[SchemeResult] {
+        &self.contents.schemes
+    }
+
+    /// Plain OFDM's findings, which a net-gain run always makes.
+    pub fn baseline(&self) -> Option<&SchemeResult> {
+        self.contents.baseline.as_ref()
+    }
+
+    /// The seed.
+    pub fn seed(&self) -> u64 {
+        self.contents.settings.options.seed
+    }
+
+    /// Each setting's name and value, in words for people to read.
+    pub fn settings(&self) -> Vec<(&'static str, String)> {
+        let Contents { settings, shards, shard_count, .. } = &self.contents;
+        let mut lines = settings.describe();
+        if !self.is_complete() {
+            lines.push(("Shards", format!("only {} of {shard_count}", shards.len())));
+        }
+        lines
+    }
+
+    /// Whether every shard of the run is here.
+    pub fn is_complete(&self) -> bool {
+        self.contents.shards.len() as u64 == self.contents.shard_count
+    }
+
+    /// Adds other shards of the same run. Once all are here, the results equal the unsharded ones.
+    ///
+    /// # Errors
+    /// If the settings, schemes or shard counts differ, or a shard is here already. Schemes are
+    /// compared by name, cost and what they do to two fixed symbols. Nothing changes then.
+    pub fn merge(&mut self, other: &Self) -> Result<()> {
+        let (ours, theirs) = (&mut self.contents, &other.contents);
+        ours.settings.check_same(&theirs.settings)?;
+        if ours.schemes.len() != theirs.schemes.len()
+            || !ours.schemes.iter().zip(&theirs.schemes).all(|(a, b)| a.is_same_scheme(b))
+        {
+            return Err(Error::incompatible("results of different schemes cannot merge"));
+        }
+        if ours.shard_count != theirs.shard_count {
+            let reason = format_args!(
+                "runs cut into {} and {} shards overlap, so they cannot merge",
+                ours.shard_count, theirs.shard_count
+            );
+            return Err(Error::incompatible(reason));
+        }
+        if let Some(shard) = ours.shards.intersection(&theirs.shards).next() {
+            return Err(Error::incompatible(format_args!(
+                "shard {shard} is in both results, and would count twice"
+            )));
+        }
+        ours.schemes.iter_mut().zip(&theirs.schemes).for_each(|(a, b)| a.merge(b));
+        ours.shards.extend(&theirs.shards);
+        if self.is_complete() {
+            (self.contents.shard_count, self.contents.shards) = (1, [0].into());
+        }
+        Ok(())
+    }
+}

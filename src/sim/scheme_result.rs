@@ -1,0 +1,145 @@
+//! What a study found for one scheme.
+
+use super::loopback::Loopback;
+use super::net_gain::{Quality, Sweep};
+use super::{ErrorCounts, Obstacle, OperatingPoint};
+use crate::measure::{Evm, Spectrum, SymbolCcdf};
+use crate::reducer::Cost;
+
+/// What a study found for one scheme. Whatever its run did not measure is `None` or empty.
+#[derive(Clone, Debug, PartialEq)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
+pub struct SchemeResult {
+    name: String,
+    side_info_bits: usize,
+    reserved_carriers: usize,
+    /// Peak and mean powers of two fixed symbols, which tell apart reducers of one name.
+    trial_powers: [f64; 4],
+    pub(super) ccdf: SymbolCcdf,
+    pub(super) missed_ceilings: Option<u64>,
+    pub(super) loopback: Option<Loopback>,
+    pub(super) error_rates: Vec<ErrorCounts>,
+    pub(super) sweep: Option<Sweep>,
+}
+
+impl SchemeResult {
+    pub(super) fn new(name: &str, cost: &Cost, trial_powers: [f64; 4]) -> Self {
+        Self {
+            name: name.to_owned(),
+            side_info_bits: cost.side_info_bits(),
+            reserved_carriers: cost.reserved_points().len(),
+            trial_powers,
+            ccdf: SymbolCcdf::new(),
+            missed_ceilings: None,
+            loopback: None,
+            error_rates: Vec::new(),
+            sweep: None,
+        }
+    }
+
+    /// Allows for the rounding of different CPUs.
+    pub(super) fn is_same_scheme(&self, other: &Self) -> bool {
+        let is_close = |(a, b): (&f64, &f64)| (a - b).abs() <= 1e-3 * a.abs();
+        (&self.name, self.side_info_bits, self.reserved_carriers)
+            == (&other.name, other.side_info_bits, other.reserved_carriers)
+            && self.trial_powers.iter().zip(&other.trial_powers).all(is_close)
+    }
+
+    pub(super) fn merge(&mut self, other: &Self) {
+        self.ccdf.merge(&other.ccdf);
+        self.missed_ceilings = self
+            .missed_ceilings
+            .zip(other.missed_ceilings)
+            .map(|(ours, theirs)| ours.saturating_add(theirs));
+        self.loopback.iter_mut().zip(&other.loopback).for_each(|(ours, theirs)| ours.merge(theirs));
+        self.error_rates
+            .iter_mut()
+            .zip(&other.error_rates)
+            .for_each(|(ours, theirs)| ours.merge(theirs));
+    }
+
+    /// The name that the study gave the scheme.
+    pub fn name(&self) -> &str {
+        &self.name
+    }
+
+    /// The side-information bits in each symbol.
+    pub fn side_info_bits(&self) -> usize {
+        self.side_info_bits
+    }
+
+    /// The data carriers that carry no payload.
+    pub fn reserved_carriers(&self) -> usize {
+        self.reserved_carriers
+    }
+
+    /// The distribution of PAPR after the reducer.
+    pub fn ccdf(&self) -> &SymbolCcdf {
+        &self.ccdf
+    }
+
+    /// The symbols that ended more than 0.1 dB above the scheme's ceiling, if it has one.
+    pub fn missed_ceilings(&self) -> Option<u64> {
+        self.missed_ceilings
+    }
+
+    /// The bit errors through the receiver, with no amplifier and no noise.
+    pub fn bit_errors(&self) -> Option<u64> {
+        self.loopback.as_ref().map(|loopback| loopback.bit_errors)
+    }
+
+    /// The EVM of the data points as the receiver restores them, with no amplifier and no noise.
+    pub fn evm(&self) -> Option<&Evm> {
+        self.loopback.as_ref().map(|loopback| &loopback.data_evm)
+    }
+
+    /// The same for the pilots, if the waveform has any.
+    pub fn pilot_evm(&self) -> Option<&Evm> {
+        self.loopback.as_ref()?.pilot_evm.as_ref()
+    }
+
+    /// The error rates against Eb/N0. After a net-gain run they are at the best back-off, or at
+    /// 10 dB of input back-off if there is none.
+    pub fn error_rates(&self) -> &[ErrorCounts] {
+        &self.error_rates
+    }
+
+    /// Plain OFDM's least total degradation minus this scheme's: what the scheme really buys.
+    pub fn net_gain_db(&self) -> Option<f64> {
+        self.sweep.as_ref()?.net_gain_db
+    }
+
+    /// Why a net-gain run found no net gain.
+    pub fn obstacle(&self) -> Option<Obstacle> {
+        self.sweep.as_ref()?.obstacle
+    }
+
+    /// The back-off with the least total degradation, among those that meet the limits.
+    pub fn best_backoff(&self) -> Option<OperatingPoint> {
+        self.sweep.as_ref()?.best
+    }
+
+    /// Total degradation against back-off. Away from the best, it rests on a sixteenth of the bits.
+    pub fn degradation_curve(&self) -> &[OperatingPoint] {
+        self.sweep.as_ref().map_or(&[], |sweep| &sweep.curve)
+    }
+
+    /// The spectrum after the amplifier, at the back-off of [`error_rates`](Self::error_rates).
+    pub fn spectrum(&self) -> Option<&Spectrum> {
+        self.quality().map(|quality| &quality.spectrum)
+    }
+
+    /// That spectrum's ACLR, if the oversampling leaves room for the adjacent channels.
+    pub fn aclr_db(&self) -> Option<f64> {
+        self.quality()?.aclr_db
+    }
+
+    /// The data points' EVM after the amplifier, at the same back-off.
+    pub fn amplified_evm_percent(&self) -> Option<f64> {
+        self.quality().map(|quality| quality.evm_percent)
+    }
+
+    fn quality(&self) -> Option<&Quality> {
+        self.sweep.as_ref()?.quality.as_ref()
+    }
+}
