@@ -1,0 +1,58 @@
+//! Tells the kind of a file from its extension.
+
+use std::path::Path;
+
+use super::SampleFormat;
+use crate::{Error, Result};
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) enum FileKind {
+    SigmfMeta,
+    SigmfData,
+    SigmfArchive,
+    Npy,
+    Csv,
+    OtherText,
+    /// Samples only, with the type that the extension suggests.
+    Raw(Option<SampleFormat>),
+}
+
+impl FileKind {
+    pub(super) fn of(path: &Path) -> Result<Self> {
+        let extension = path.extension().unwrap_or_default().to_string_lossy().to_lowercase();
+        Ok(match extension.as_str() {
+            "sigmf-meta" => Self::SigmfMeta,
+            "sigmf-data" => Self::SigmfData,
+            "sigmf" => Self::SigmfArchive,
+            "npy" => Self::Npy,
+            "csv" => Self::Csv,
+            "tsv" | "txt" => Self::OtherText,
+            "cf32" | "fc32" | "cfile" => Self::Raw(Some(SampleFormat::Cf32Le)),
+            "cf64" | "fc64" => Self::Raw(Some(SampleFormat::Cf64Le)),
+            "cs32" | "sc32" | "ci32" => Self::Raw(Some(SampleFormat::Ci32Le)),
+            "cs16" | "sc16" | "ci16" => Self::Raw(Some(SampleFormat::Ci16Le)),
+            "cu16" => Self::Raw(Some(SampleFormat::Cu16Le)),
+            "cs8" | "sc8" | "ci8" => Self::Raw(Some(SampleFormat::Ci8)),
+            "cu8" => Self::Raw(Some(SampleFormat::Cu8)),
+            // Taken as raw samples, these would give nonsense without an error.
+            "gz" | "xz" | "zip" | "zst" | "bz2" | "npz" => {
+                let problem = "compressed files are not supported; use the unpacked form";
+                return Err(Error::format(path.display(), problem));
+            }
+            "wav" | "mat" | "h5" | "xls" | "xlsx" | "sigmf-collection" => {
+                let problem =
+                    format!(".{extension} files are not supported; use SigMF, raw, .npy or CSV");
+                return Err(Error::format(path.display(), problem));
+            }
+            _ => Self::Raw(None),
+        })
+    }
+}
+
+pub(super) fn unknown_sample_type(path: &Path) -> Error {
+    Error::format(
+        path.display(),
+        "the name does not tell the sample type; give a format such as cf32_le or ci16_le, or use \
+         an extension such as .cf32, .cs16, .cu8, .sigmf, .npy or .csv",
+    )
+}

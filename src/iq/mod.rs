@@ -1,0 +1,51 @@
+//! Recordings, read and written as a stream: SigMF, raw IQ, NumPy and text.
+//!
+//! The file name picks the kind of file:
+//!
+//! | name | kind |
+//! |---|---|
+//! | `.sigmf-meta`, `.sigmf-data`, or (to read) their base name | SigMF pair |
+//! | `.sigmf` | SigMF archive |
+//! | `.npy` | NumPy array |
+//! | `.csv`, or (to read) `.tsv` and `.txt` | text |
+//! | `.cf32`, `.cfile`, `.cs16`, `.cs8`, `.cu8` and the like | raw, of that type |
+//! | any other | raw, of the [`SampleFormat`] in the options |
+//!
+//! Binary integers are scaled so that full scale is 1. `docs/recordings.md` has all the rules.
+//!
+//! ```
+//! use ofdm_papr::Complex32;
+//! use ofdm_papr::iq::{ReadOptions, Reader, WriteOptions, Writer};
+//!
+//! # let folder = tempfile::tempdir()?;
+//! let path = folder.path().join("burst.sigmf");
+//! let samples = [Complex32::new(0.5, -0.25), Complex32::new(0.0, 1.0)];
+//!
+//! let mut writer = Writer::create(&path, &WriteOptions::new().with_sample_rate_hz(20e6))?;
+//! writer.write(&samples)?;
+//! writer.finish()?;
+//!
+//! let mut reader = Reader::open(&path, &ReadOptions::new())?;
+//! assert_eq!(reader.sample_rate_hz(), Some(20e6));
+//! assert_eq!(reader.read_to_end()?, samples);
+//! # Ok::<(), Box<dyn std::error::Error>>(())
+//! ```
+
+mod binary;
+mod codec;
+mod file_kind;
+mod input;
+mod npy;
+mod options;
+mod raw;
+mod reader;
+mod sample_format;
+mod sigmf;
+mod staged;
+mod text;
+mod writer;
+
+pub use options::{ReadOptions, WriteOptions};
+pub use reader::Reader;
+pub use sample_format::SampleFormat;
+pub use writer::{Writer, Written};

@@ -1,0 +1,139 @@
+//! The header of a NumPy `.npy` file.
+
+use std::io::Read;
+use std::path::Path;
+
+use npyz::{DType, NpyHeader, Order};
+
+use super::binary::{BinarySource, Layout};
+use super::input::{Input, excerpt};
+use super::{ReadOptions, SampleFormat};
+use crate::{Error, Result};
+
+pub(super) const MAGIC: &[u8] = b"\x93NUMPY";
+/// NumPy writes 128 bytes for every array that is read here.
+const MAX_HEADER_BYTES: u64 = 4096;
+
+pub(super) fn open(path: &Path, options: &ReadOptions) -> Result<BinarySource> {
+    let input = Input::open(path)?;
+    let mut start = Vec::new();
+    let read = (&input.file).take(MAX_HEADER_BYTES).read_to_end(&mut start);
+    read.map_err(|cause| Error::io(path, cause))?;
+    let (format, layout) =
+        locate_samples(&start, input.length_bytes).map_err(|problem| input.refuse(problem))?;
+    BinarySource::new(input, format, layout, options)
+}
+
+/// A version 1.0 header. Its length is fixed, so it can be rewritten once the count is known.
+pub(super) fn header(format: SampleFormat, sample_count: u64) -> Vec<u8> {
+    const TEXT_BYTES: u16 = 118;
+    let (dtype, shape) = match dtypes(format) {
+        (_, Some(complex)) => (complex, format!("({sample_count},)")),
+        (real, None) => (real, format!("({sample_count}, 2)")),
+    };
+    let dictionary = format!("{{'descr': '{dtype}', 'fortran_order': False, 'shape': {shape}, }}");
+    let text = format!("{dictionary:width$}\n", width = usize::from(TEXT_BYTES) - 1);
+    [MAGIC, &[1, 0], &TEXT_BYTES.to_le_bytes(), text.as_bytes()].concat()
+}
+
+/// NumPy's name for one component and, where it has one, for a whole sample.
+fn dtypes(format: SampleFormat) -> (&'static str, Option<&'static str>) {
+    match format {
+        SampleFormat::Cf32Le => ("<f4", Some("<c8")),
+        SampleFormat::Cf32Be => (">f4", Some(">c8")),
+        SampleFormat::Cf64Le => ("<f8", Some("<c16")),
+        SampleFormat::Cf64Be => (">f8", Some(">c16")),
+        SampleFormat::Ci32Le => ("<i4", None),
+        SampleFormat::Ci32Be => (">i4", None),
+        SampleFormat::Ci16Le => ("<i2", None),
+        SampleFormat::Ci16Be => (">i2", None),
+        SampleFormat::Ci8 => ("|i1", None),
+        SampleFormat::Cu32Le => ("<u4", None),
+        SampleFormat::Cu32Be => (">u4", None),
+        SampleFormat::Cu16Le => ("<u2", None),
+        SampleFormat::Cu16Be => (">u2", None),
+        SampleFormat::Cu8 => ("|u1", None),
+    }
+}
+
+fn locate_samples(start: &[u8], file_bytes: u64) -> Result<(SampleFormat, Layout), String> {
+    let (header, header_bytes) = parse_header(start)?;
+    let (format, is_complex) = sample_format(&header.dtype())?;
+    let is_c_order = header.order() == Order::C;
+    let (sample_count, is_interleaved) = match (is_complex, header.shape()) {
+        (true, &([count] | [count, 1] | [1, count])) => (count, true),
+        (false, &[count, 2]) => (count, is_c_order),
+        (false, &[2, count]) => (count, !is_c_order),
+        (_, shape) => {
+            return Err(format!(
+                "the array is {} with shape {shape:?}, but must be complex and 1-D, or real and \
+                 N x 2",
+                if is_complex { "complex" } else { "real" }
+            ));
+        }
+    };
+    let claimed_bytes = u128::from(sample_count) * format.bytes_per_sample() as u128;
+    let stored_bytes = u128::from(file_bytes.saturating_sub(header_bytes));
+    if claimed_bytes != stored_bytes {
+        let cause =
+            if claimed_bytes > stored_bytes { "is truncated" } else { "holds more than one array" };
+        return Err(format!(
+            "the header claims {sample_count} samples in {claimed_bytes} bytes, but {stored_bytes} \
+             follow it; the file {cause}"
+        ));
+    }
+    let range = header_bytes..file_bytes.max(header_bytes);
+    Ok((format, if is_interleaved { Layout::one_channel(range) } else { Layout::Planar(range) }))
+}
+
+/// The stored type, and whether one element is a whole sample.
+fn sample_format(dtype: &DType) -> Result<(SampleFormat, bool), String> {
+    let description = dtype.descr();
+    let name = description.trim_matches('\'');
+    let found = SampleFormat::ALL.into_iter().find_map(|format| {
+        let (real, complex) = dtypes(format);
+        let is_complex = complex == Some(name);
+        (is_complex || real == name).then_some((format, is_complex))
+    });
+    found.ok_or_else(|| {
+        format!("the dtype {name} is not supported; save the samples as complex64 or complex128")
+    })
+}
+
+/// The header and its length. npyz allocates whatever length a file claims, so that is checked here.
+fn parse_header(start: &[u8]) -> Result<(NpyHeader, u64), String> {
+    let (text_start, text_bytes) = match start.strip_prefix(MAGIC) {
+        Some(&[1, _, a, b, ..]) => (10, u32::from_le_bytes([a, b, 0, 0])),
+        Some(&[2 | 3, _, a, b, c, d, ..]) => (12, u32::from_le_bytes([a, b, c, d])),
+        Some(_) => return Err("the NumPy header is truncated, or of an unknown version".into()),
+        None => return Err("this is not a NumPy file; if `tofile` wrote it, it is raw IQ".into()),
+    };
+    let header_bytes = text_start as u64 + u64::from(text_bytes);
+    if header_bytes > MAX_HEADER_BYTES {
+        return Err(format!(
+            "the header claims {header_bytes} bytes; the limit is {MAX_HEADER_BYTES}"
+        ));
+    }
+    let Some(text) = start.get(text_start..header_bytes as usize) else {
+        return Err(format!("the file is truncated at byte {}, inside its header", start.len()));
+    };
+    let text = String::from_utf8_lossy(text);
+    // The parser's own messages take several lines.
+    let header = is_plain_header(&text).then(|| NpyHeader::from_reader(start).ok()).flatten();
+    let header = header.ok_or_else(|| {
+        format!("the header is damaged, or not that of a plain array: {}", excerpt(text.trim()))
+    })?;
+    Ok((header, header_bytes))
+}
+
+/// npyz takes exponential time on nested brackets, and overflows on a huge shape.
+fn is_plain_header(text: &str) -> bool {
+    /// Whatever the numbers, their product then fits in a `u64`.
+    const MAX_SHAPE_DIGITS: usize = 19;
+    let shape = text.split(['(', ')']).nth(1).unwrap_or_default();
+    text.chars().all(|c| c.is_ascii_alphanumeric() || "{}():,'\"<>|_ \n".contains(c))
+        && ['{', '(', ')'].iter().all(|&bracket| text.matches(bracket).count() == 1)
+        && text.find('(') < text.find(')')
+        && shape.chars().all(|c| c.is_ascii_digit() || ", ".contains(c))
+        && shape.chars().filter(char::is_ascii_digit).count() <= MAX_SHAPE_DIGITS
+}

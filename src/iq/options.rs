@@ -1,0 +1,102 @@
+//! What a caller can say about a recording.
+
+use super::SampleFormat;
+
+/// What [`Reader::open`](super::Reader::open) cannot tell from the file, which checks the values.
+///
+/// ```
+/// use ofdm_papr::iq::{ReadOptions, Reader, SampleFormat};
+///
+/// # let folder = tempfile::tempdir()?;
+/// let path = folder.path().join("rtl_sdr.bin");
+/// std::fs::write(&path, [192, 0])?;
+///
+/// let options = ReadOptions::new().with_format(SampleFormat::Cu8).with_sample_rate_hz(2.4e6);
+/// let samples = Reader::open(&path, &options)?.read_to_end()?;
+/// assert_eq!(samples, [ofdm_papr::Complex32::new(0.5, -1.0)]);
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
+#[derive(Clone, Debug, Default)]
+#[must_use]
+pub struct ReadOptions {
+    pub(super) format: Option<SampleFormat>,
+    pub(super) sample_rate_hz: Option<f64>,
+    pub(super) channel: Option<usize>,
+    pub(super) columns: Option<(usize, usize)>,
+    pub(super) recording: Option<String>,
+}
+
+impl ReadOptions {
+    /// Options that leave everything to the file and its name.
+    pub fn new() -> Self {
+        Self::default()
+    }
+
+    /// The sample type of a raw file, whatever its extension suggests.
+    ///
+    /// A SigMF or NumPy file that states another type is refused, and so is text.
+    pub fn with_format(mut self, format: SampleFormat) -> Self {
+        self.format = Some(format);
+        self
+    }
+
+    /// The sample rate, in place of any that the file states.
+    pub fn with_sample_rate_hz(mut self, sample_rate_hz: f64) -> Self {
+        self.sample_rate_hz = Some(sample_rate_hz);
+        self
+    }
+
+    /// The channel to read, from 0, where there are several: a SigMF channel, or one of a text
+    /// file's columns of complex numbers.
+    pub fn with_channel(mut self, channel: usize) -> Self {
+        self.channel = Some(channel);
+        self
+    }
+
+    /// The columns of a text file that hold I and Q, from 0, whatever its header says.
+    pub fn with_columns(mut self, i_column: usize, q_column: usize) -> Self {
+        self.columns = Some((i_column, q_column));
+        self
+    }
+
+    /// The recording to read from a SigMF archive that holds several: its base name, or its path
+    /// in the archive without the extension.
+    pub fn with_recording(mut self, name: impl Into<String>) -> Self {
+        self.recording = Some(name.into());
+        self
+    }
+}
+
+/// How [`Writer::create`](super::Writer::create), which checks the values, stores a recording.
+#[derive(Clone, Debug, Default)]
+#[must_use]
+pub struct WriteOptions {
+    pub(super) format: Option<SampleFormat>,
+    pub(super) sample_rate_hz: Option<f64>,
+    pub(super) center_frequency_hz: Option<f64>,
+}
+
+impl WriteOptions {
+    /// Options for the type that the extension names, or else `cf32_le`, with no metadata.
+    pub fn new() -> Self {
+        Self::default()
+    }
+
+    /// The sample type. An extension that names another type is refused, and so is CSV.
+    pub fn with_format(mut self, format: SampleFormat) -> Self {
+        self.format = Some(format);
+        self
+    }
+
+    /// The sample rate. Only SigMF has a place for it; other files leave it out.
+    pub fn with_sample_rate_hz(mut self, sample_rate_hz: f64) -> Self {
+        self.sample_rate_hz = Some(sample_rate_hz);
+        self
+    }
+
+    /// The centre frequency. Only SigMF has a place for it; other files leave it out.
+    pub fn with_center_frequency_hz(mut self, center_frequency_hz: f64) -> Self {
+        self.center_frequency_hz = Some(center_frequency_hz);
+        self
+    }
+}
