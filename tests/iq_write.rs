@@ -1,0 +1,154 @@
+//! Writing recordings: round trips, saturation, and what a failure leaves behind.
+#![cfg(feature = "iq")]
+
+mod iq_support;
+
+use std::fs;
+
+use iq_support::{FORMATS, Folder, assert_refused, pattern, read, read_with, samples, write};
+use ofdm_papr::iq::{ReadOptions, Reader, SampleFormat, WriteOptions, Writer, Written};
+
+const NAMES: [&str; 5] = ["a.cf32", "a.npy", "a.csv", "a.sigmf", "a.sigmf-meta"];
+
+#[test]
+fn every_type_comes_back_from_every_binary_file() {
+    let (folder, sent) = (Folder::new(), pattern(40_001));
+    for name in FORMATS {
+        let format: SampleFormat = name.parse().unwrap();
+        assert_eq!(format.to_string(), name);
+        for file in ["a.bin", "a.npy", "a.sigmf", "a.sigmf-data"] {
+            let path = folder.path(file);
+            let written = write(&path, &WriteOptions::new().with_format(format), &sent).unwrap();
+            assert_eq!((written.sample_count(), written.overload_count()), (40_001, 0));
+            let received = read_with(&path, &ReadOptions::new().with_format(format)).unwrap();
+            assert!(received == sent, "{name} in {file}");
+        }
+    }
+    assert_eq!(folder.names(), ["a.bin", "a.npy", "a.sigmf", "a.sigmf-data", "a.sigmf-meta"]);
+}
+
+#[test]
+fn floats_come_back_exactly() {
+    let sent = samples(&[(0.1, -1e-40), (7.038531e-26, 1e18), (0.0, 1.0), (1.234, 5.678)]);
+    for name in NAMES {
+        let folder = Folder::new();
+        write(&folder.path(name), &WriteOptions::new(), &sent).unwrap();
+        assert_eq!(read(&folder.path(name)).unwrap(), sent, "{name}");
+    }
+}
+
+#[test]
+fn sigmf_keeps_the_rate_and_frequency_under_any_name() {
+    let folder = Folder::new();
+    let options =
+        WriteOptions::new().with_sample_rate_hz(1e7 / 3.0).with_center_frequency_hz(2.4e9);
+    for name in ["a.sigmf-meta", "B.SIGMF-DATA", "...sigmf", &format!("{}.sigmf", "é".repeat(99))]
+    {
+        write(&folder.path(name), &options, &pattern(3)).unwrap();
+        let reader = Reader::open(folder.path(name), &ReadOptions::new()).unwrap();
+        assert_eq!(reader.sample_rate_hz(), Some(1e7 / 3.0));
+        assert_eq!(reader.center_frequency_hz(), Some(2.4e9));
+    }
+}
+
+#[test]
+fn integers_round_and_saturate() {
+    let folder = Folder::new();
+    let sent = samples(&[(-1.0, 0.99), (1.0, 0.0), (9.0, -9.0), (0.006, -0.006)]);
+    for (name, bytes) in [
+        ("a.cs8", [128, 127, 127, 0, 127, 128, 1, 255]),
+        ("a.cu8", [0, 255, 255, 128, 255, 0, 129, 127]),
+    ] {
+        let written = write(&folder.path(name), &WriteOptions::new(), &sent).unwrap();
+        assert_eq!(written.overload_count(), 2);
+        assert_eq!(fs::read(folder.path(name)).unwrap(), bytes);
+    }
+    for name in FORMATS.iter().filter(|name| !name.starts_with("cf")) {
+        let (path, options) =
+            (folder.path("a.npy"), WriteOptions::new().with_format(name.parse().unwrap()));
+        assert_eq!(write(&path, &options, &sent).unwrap().overload_count(), 2, "{name}");
+        let clipped = read(&path).unwrap()[2];
+        assert!(clipped.re > 0.99 && clipped.im == -1.0, "{name}: {clipped}");
+    }
+}
+
+#[test]
+fn a_failed_or_abandoned_write_changes_nothing() {
+    for name in NAMES {
+        let (folder, options) = (Folder::new(), WriteOptions::new());
+        let path = folder.path(name);
+        write(&path, &options, &pattern(5)).unwrap();
+        let names = folder.names();
+
+        let mut abandoned = Writer::create(&path, &options).unwrap();
+        abandoned.write(&pattern(9000)).unwrap();
+        drop(abandoned);
+
+        let mut failed = Writer::create(&path, &options).unwrap();
+        failed.write(&pattern(7)).unwrap();
+        assert_refused(failed.write(&samples(&[(0.0, 0.0), (f32::NAN, 0.0)])), "index 8");
+        assert_refused(failed.finish(), "earlier error");
+        assert_refused(write(&path, &options, &[]), "no samples");
+
+        assert_eq!(folder.names(), names);
+        assert_eq!(read(&path).unwrap(), pattern(5));
+    }
+}
+
+#[test]
+fn a_pair_is_replaced_whole_or_not_at_all() {
+    for has_old_meta in [false, true] {
+        let folder = Folder::new();
+        let old_meta = has_old_meta.then(|| folder.file("a.sigmf-meta", "old"));
+        let mut writer = Writer::create(folder.path("a.sigmf-meta"), &WriteOptions::new()).unwrap();
+        writer.write(&pattern(2)).unwrap();
+        fs::create_dir(folder.path("a.sigmf-data")).unwrap();
+        assert_refused(writer.finish(), "a.sigmf-data");
+        assert_eq!(folder.names().len(), 1 + usize::from(has_old_meta));
+        assert!(old_meta.is_none_or(|path| fs::read(path).unwrap() == b"old"));
+    }
+}
+
+#[cfg(unix)]
+#[test]
+fn permissions_and_links_are_those_of_an_ordinary_write() {
+    use std::os::unix::fs::{PermissionsExt, symlink};
+    let folder = Folder::new();
+    let mode = |name| fs::metadata(folder.path(name)).unwrap().permissions().mode() & 0o777;
+    let path = folder.path("a.cf32");
+    folder.file("ordinary", "");
+    write(&path, &WriteOptions::new(), &pattern(1)).unwrap();
+    assert_eq!(mode("a.cf32"), mode("ordinary"));
+
+    fs::set_permissions(&path, fs::Permissions::from_mode(0o640)).unwrap();
+    symlink(&path, folder.path("link.cf32")).unwrap();
+    write(&folder.path("link.cf32"), &WriteOptions::new(), &pattern(2)).unwrap();
+    assert_eq!((mode("a.cf32"), read(&path).unwrap()), (0o640, pattern(2)));
+
+    fs::set_permissions(&path, fs::Permissions::from_mode(0o440)).unwrap();
+    assert_refused(Writer::create(&path, &WriteOptions::new()), "read-only");
+}
+
+#[test]
+fn bad_requests_are_refused_at_once() {
+    let folder = Folder::new();
+    let new = WriteOptions::new;
+    for (name, options, cause) in [
+        ("a.bin", new(), "does not tell the sample type"),
+        ("a.cf32", new().with_format(SampleFormat::Ci8), "means cf32_le"),
+        ("a.csv", new().with_format(SampleFormat::Ci8), "means text"),
+        ("a.txt", new(), "only as .csv"),
+        ("a.wav", new().with_format(SampleFormat::Ci16Le), "not supported"),
+        ("a.sigmf", new().with_sample_rate_hz(0.0), "sample rate"),
+        ("a.sigmf", new().with_center_frequency_hz(f64::NAN), "centre frequency"),
+        ("missing/a.npy", new(), "a.npy"),
+    ] {
+        assert_refused(Writer::create(folder.path(name), &options), cause);
+    }
+    assert!(folder.names().is_empty());
+}
+
+const _: fn() = || {
+    fn can_cross_threads<T: Send + Sync + std::fmt::Debug>() {}
+    can_cross_threads::<(Reader, Writer, Written, ReadOptions, WriteOptions, SampleFormat)>();
+};
