@@ -138,7 +138,7 @@ impl Error {
         Self::Format { origin: origin.to_string(), problem: problem.to_string() }
     }
 
-    #[cfg(any(feature = "iq", feature = "report"))]
+    #[cfg(feature = "iq")]
     pub(crate) fn io(path: impl Into<PathBuf>, cause: std::io::Error) -> Self {
         Self::Io { path: path.into(), cause }
     }

@@ -3,16 +3,22 @@
 
 mod bits;
 pub mod channel;
+pub mod conformance;
 mod error;
 pub mod fec;
+#[cfg(feature = "iq")]
+pub mod iq;
 mod limits;
 mod link;
 pub mod measure;
 pub mod ofdm;
 pub mod phase;
 pub mod reducer;
+#[cfg(feature = "report")]
+pub mod report;
 mod search;
 pub mod sim;
+pub mod stream;
 mod units;
 mod vector;
 

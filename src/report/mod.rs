@@ -1,0 +1,32 @@
+//! Results for people: a text table, CSV, SVG plots and a self-contained HTML report.
+//!
+//! Names of schemes and channels stay text in every format.
+//!
+//! ```
+//! use ofdm_papr::{prelude::*, report};
+//!
+//! let ofdm = Ofdm::preset(Preset::WifiA, Modulation::Qam16);
+//! let results = Study::new(&ofdm).with_scheme("icf", ClipFilter::at_db(5.0)).with_symbols(500).run_ccdf()?;
+//! assert!(report::csv(&results).starts_with("scheme,papr_mean_db,"));
+//! assert!(report::html(&results).contains(&report::svg(&results, report::Plot::Ccdf)?));
+//! # Ok::<(), Error>(())
+//! ```
+
+mod chart;
+mod columns;
+mod page;
+mod plots;
+mod tables;
+
+pub use page::html;
+pub use plots::{Plot, svg};
+pub use tables::{ber_csv, ccdf_csv, csv, table};
+
+/// Replaces what would break a line, a terminal or an XML parser.
+fn printable(text: &str) -> String {
+    text.chars()
+        .map(
+            |c| if c.is_control() || matches!(c, '\u{fffe}' | '\u{ffff}') { '\u{fffd}' } else { c },
+        )
+        .collect()
+}
