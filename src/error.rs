@@ -176,13 +176,13 @@ pub(crate) fn check_finite(
     values: &[num_complex::Complex32],
     first_index: u64,
 ) -> Result<()> {
-    let is_bad = |value: &num_complex::Complex32| !value.norm_sqr().is_finite();
-    // A fold has no early exit, so the usual case vectorises.
-    if !values.iter().fold(false, |any, value| any | is_bad(value)) {
+    if crate::vector::energy(values).is_finite() {
         return Ok(());
     }
-    let index = first_index + values.iter().position(is_bad).unwrap_or(0) as u64;
-    Err(Error::NonFinite { what, index })
+    match values.iter().position(|value| !value.norm_sqr().is_finite()) {
+        Some(position) => Err(Error::NonFinite { what, index: first_index + position as u64 }),
+        None => Ok(()),
+    }
 }
 
 /// The one of `choices` that prints as `name`, in any case.

@@ -1,6 +1,7 @@
 //! PAPR reduction for OFDM.
 #![forbid(unsafe_code)]
 
+mod aligned;
 mod bits;
 pub mod channel;
 pub mod conformance;
@@ -13,6 +14,7 @@ mod link;
 pub mod measure;
 pub mod ofdm;
 pub mod phase;
+mod planar;
 pub mod reducer;
 #[cfg(feature = "report")]
 pub mod report;

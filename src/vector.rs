@@ -1,7 +1,9 @@
 //! Loops over samples that run at the CPU's full vector width.
 
-use fearless_simd::{Level, dispatch};
+use fearless_simd::{Level, dispatch, prelude::*};
 use num_complex::Complex32;
+
+use crate::planar::Lanes;
 
 pub(crate) const LANES: usize = 16;
 
@@ -22,29 +24,48 @@ pub(crate) fn by_lane<T>(items: &[T], mut visit: impl FnMut(usize, &T)) {
     rest.iter().for_each(|item| visit(0, item));
 }
 
+/// Short `f32` partial sums keep the speed of `f32` and nearly the accuracy of `f64`.
+const PARTIAL_SUM_SAMPLES: usize = 1024;
+
 /// The greatest power in `samples`, and the sum of the powers. A NaN shows in the sum.
 pub(crate) fn peak_and_energy(samples: &[Complex32]) -> (f32, f64) {
-    widest(
-        #[inline(always)]
-        || {
-            let (mut peak, mut energy) = ([0f32; LANES], 0.0);
-            // Short `f32` partial sums keep the speed of `f32` and nearly the accuracy of `f64`.
-            for piece in samples.chunks(64 * LANES) {
-                let mut sums = [0f32; LANES];
-                by_lane(piece, |lane, sample| {
-                    let power = sample.norm_sqr();
-                    peak[lane] = if power > peak[lane] { power } else { peak[lane] };
-                    sums[lane] += power;
-                });
-                energy += sums.iter().map(|&sum| f64::from(sum)).sum::<f64>();
+    #[inline(always)]
+    fn scan<S: Simd>(simd: S, samples: &[Complex32]) -> (f32, f64) {
+        let (vectors, rest) = samples.split_at(samples.len() / S::f32s::LEN * S::f32s::LEN);
+        let (mut peaks, mut energy) = (S::f32s::splat(simd, 0.0), 0.0);
+        for piece in vectors.chunks(PARTIAL_SUM_SAMPLES) {
+            let mut sums = S::f32s::splat(simd, 0.0);
+            for values in piece.chunks_exact(S::f32s::LEN) {
+                let powers = Lanes::from_complex(simd, values).power();
+                (peaks, sums) = (peaks.max(powers), sums + powers);
             }
-            (peak.into_iter().fold(0.0, f32::max), energy)
-        },
-    )
+            energy += f64::from(sums.reduce_sum());
+        }
+        let powers = rest.iter().map(Complex32::norm_sqr);
+        powers.fold((peaks.reduce_max(), energy), |(peak, sum), power| {
+            (peak.max(power), sum + f64::from(power))
+        })
+    }
+    dispatch!(Level::new(), simd => scan(simd, samples))
 }
 
+/// The sum of the powers.
 pub(crate) fn energy(samples: &[Complex32]) -> f64 {
-    peak_and_energy(samples).1
+    #[inline(always)]
+    fn scan<S: Simd>(simd: S, samples: &[Complex32]) -> f64 {
+        let (vectors, rest) = samples.split_at(samples.len() / S::f32s::LEN * S::f32s::LEN);
+        let mut energy = 0.0;
+        for piece in vectors.chunks(PARTIAL_SUM_SAMPLES) {
+            let mut sums = S::f32s::splat(simd, 0.0);
+            for values in piece.chunks_exact(S::f32s::LEN) {
+                // A sum of squares need not know real from imaginary parts.
+                sums += Lanes::load(simd, bytemuck::cast_slice(values), 0).power();
+            }
+            energy += f64::from(sums.reduce_sum());
+        }
+        energy + f64::from(rest.iter().map(Complex32::norm_sqr).sum::<f32>())
+    }
+    dispatch!(Level::new(), simd => scan(simd, samples))
 }
 
 /// The factor that brings `sample` down to `ceiling`: exactly 1 at or under it.

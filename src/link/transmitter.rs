@@ -5,7 +5,7 @@ use num_complex::Complex32;
 use super::Framing;
 use super::trial::{self, Trial};
 use crate::channel::{Frame, Sender};
-use crate::error::{Error, Result, check_length, check_range};
+use crate::error::{Result, check_length, check_range};
 use crate::fec::Ldpc;
 use crate::measure::SymbolPower;
 use crate::ofdm::Ofdm;
@@ -20,7 +20,6 @@ const CEILING_TOLERANCE_DB: f64 = 0.1;
 #[derive(Clone, Copy, Debug)]
 pub struct Reduced<'a> {
     pub(crate) symbol: &'a Symbol,
-    power: Option<SymbolPower>,
 }
 
 impl<'a> Reduced<'a> {
@@ -39,7 +38,7 @@ impl<'a> Reduced<'a> {
     /// # Errors
     /// If every point was zero.
     pub fn power(&self) -> Result<SymbolPower> {
-        self.power.ok_or(Error::NoPower { what: "the symbol" })
+        self.symbol.waveform_power()
     }
 }
 
@@ -66,7 +65,7 @@ pub struct Transmitter<R> {
     signature: u64,
     trial_powers: [f64; 4],
     framing: Framing,
-    greatest_peak: f64,
+    greatest_peak: Option<f64>,
     message: Vec<bool>,
     coded: Vec<bool>,
     next_symbol: u64,
@@ -87,10 +86,10 @@ impl<R: PaprReducer> Transmitter<R> {
         let fade = ofdm.fade_samples();
         let rise =
             |n: usize| (std::f32::consts::FRAC_PI_2 * (n as f32 + 0.5) / fade as f32).sin().powi(2);
-        let ceiling_db = cost.ceiling_db().unwrap_or(f64::INFINITY);
+        let tolerated = |db| from_db(db + CEILING_TOLERANCE_DB) / ofdm.antennas() as f64;
         Ok(Self {
             framing: Framing::new(symbol.payload_bits(), None),
-            greatest_peak: from_db(ceiling_db + CEILING_TOLERANCE_DB) / ofdm.antennas() as f64,
+            greatest_peak: cost.ceiling_db().map(tolerated),
             message: Vec::new(),
             coded: Vec::new(),
             next_symbol: 0,
@@ -213,8 +212,8 @@ impl<R: PaprReducer> Transmitter<R> {
                 .load_bits(self.next_symbol, &rest[..rest.len().min(self.framing.payload_bits)]);
             let greatest_peak = self.greatest_peak;
             let reduced = self.reduce()?;
-            frame.missed_ceilings +=
-                usize::from(reduced.power.is_some_and(|power| power.peak() > greatest_peak));
+            let is_above = |limit| reduced.power().is_ok_and(|power| power.peak() > limit);
+            frame.missed_ceilings += usize::from(greatest_peak.is_some_and(is_above));
             inspect(reduced);
             self.write_symbol(index, frame);
             self.next_symbol += 1;
@@ -234,8 +233,8 @@ impl<R: PaprReducer> Transmitter<R> {
     }
 
     fn reduce(&mut self) -> Result<Reduced<'_>> {
-        let power = trial::reduce(&mut self.reducer, &mut self.symbol)?;
-        Ok(Reduced { symbol: &self.symbol, power })
+        trial::reduce(&mut self.reducer, &mut self.symbol)?;
+        Ok(Reduced { symbol: &self.symbol })
     }
 
     fn encode(&mut self, message: &[bool], symbols: usize) {

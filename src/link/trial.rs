@@ -5,7 +5,6 @@ use rand::RngExt;
 
 use crate::bits::{self, purpose};
 use crate::error::{Error, Result};
-use crate::measure::SymbolPower;
 use crate::ofdm::Ofdm;
 use crate::reducer::{Arrival, Context, Cost, Observation, PaprReducer, Symbol};
 
@@ -37,8 +36,8 @@ impl Trial {
         let mut powers = [0.0; 4];
         for powers in powers.as_chunks_mut().0 {
             symbol.load_bits(0, &payload);
-            *powers = reduce(&mut copy, &mut symbol)?
-                .map_or([0.0; 2], |power| [power.peak(), power.mean()]);
+            reduce(&mut copy, &mut symbol)?;
+            *powers = symbol.power().map_or([0.0; 2], |power| [power.peak(), power.mean()]);
             observation.load(&noiseless(symbol.waveform(), ofdm, symbol.side_info()));
             copy.restore(&mut observation)?;
             observation.decide_into(&mut payload).map_err(blame_reducer)?;
@@ -76,17 +75,10 @@ fn noiseless<'a>(samples: &'a [Complex32], ofdm: &Ofdm, side_info: &'a [bool]) -
     Arrival { paths, gain: Complex32::ONE, response: &[], noise_variance: 0.0, side_info }
 }
 
-/// Runs the reducer and checks what it leaves. There is no power if the payload itself is silent.
-pub(super) fn reduce(
-    reducer: &mut impl PaprReducer,
-    symbol: &mut Symbol,
-) -> Result<Option<SymbolPower>> {
+/// Runs the reducer, checks what it leaves, and makes the samples.
+pub(super) fn reduce(reducer: &mut impl PaprReducer, symbol: &mut Symbol) -> Result<()> {
     reducer.reduce(symbol)?;
-    match symbol.power() {
-        Ok(power) => Ok(Some(power)),
-        Err(Error::NoPower { .. }) if crate::vector::energy(symbol.mapped()) == 0.0 => Ok(None),
-        Err(error) => Err(blame_reducer(error)),
-    }
+    symbol.finish().map_err(blame_reducer)
 }
 
 pub(super) fn blame_reducer(error: Error) -> Error {

@@ -4,18 +4,18 @@ use std::fmt;
 use std::sync::Arc;
 
 use num_complex::{Complex, Complex32};
-use rustfft::num_traits::Zero;
 use rustfft::{Fft, FftDirection, FftNum, FftPlanner};
 
 use super::{Ofdm, Selection};
+use crate::aligned::Aligned;
 use crate::error::{Result, check_finite, check_length};
 use crate::vector;
 
 /// A planned, unnormalised FFT with its scratch space.
 #[derive(Clone)]
-pub(crate) struct Transform<T = f32> {
+pub(crate) struct Transform<T: FftNum = f32> {
     plan: Arc<dyn Fft<T>>,
-    scratch: Vec<Complex<T>>,
+    scratch: Aligned<Complex<T>>,
 }
 
 impl<T: FftNum> Transform<T> {
@@ -29,8 +29,8 @@ impl<T: FftNum> Transform<T> {
 
     fn new(len: usize, direction: FftDirection) -> Self {
         let plan = FftPlanner::new().plan_fft(len, direction);
-        let scratch_len = plan.get_inplace_scratch_len().max(plan.get_outofplace_scratch_len());
-        Self { plan, scratch: vec![Complex::zero(); scratch_len] }
+        let scratch_len = plan.get_inplace_scratch_len();
+        Self { plan, scratch: Aligned::zeros(scratch_len) }
     }
 
     /// Transforms each block of the planned length in place.

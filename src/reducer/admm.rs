@@ -6,6 +6,7 @@
 
 use num_complex::Complex32;
 
+use crate::aligned::Aligned;
 use crate::error::{Result, check_range};
 use crate::ofdm::{Modem, Ofdm};
 use crate::{limits, vector};
@@ -30,8 +31,8 @@ pub(super) struct Admm {
     goal: Goal,
     iterations: usize,
     /// The clipped samples plus the scaled dual variable.
-    state: Vec<Complex32>,
-    samples: Vec<Complex32>,
+    state: Aligned<Complex32>,
+    samples: Aligned<Complex32>,
     amplitudes: Vec<f32>,
     original: Vec<Complex32>,
     wanted: Vec<Complex32>,
@@ -45,8 +46,8 @@ impl Admm {
             iterations: check_range("number of iterations", iterations, 1..=limits::ITERATIONS)?,
             modem: Modem::new(ofdm),
             goal,
-            state: zeros(ofdm.symbol_samples()),
-            samples: zeros(ofdm.symbol_samples()),
+            state: Aligned::zeros(ofdm.symbol_samples()),
+            samples: Aligned::zeros(ofdm.symbol_samples()),
             amplitudes: vec![0.0; ofdm.symbol_samples()],
             original: zeros(ofdm.occupied()),
             wanted: zeros(ofdm.occupied()),
@@ -91,7 +92,7 @@ impl Admm {
 
     /// With z the clipped state: writes 2z − state to `samples`, and takes z's share out of the state.
     fn reflect(&mut self, level: f32) {
-        let pairs = self.samples.iter_mut().zip(&mut self.state);
+        let pairs = self.samples.iter_mut().zip(&mut *self.state);
         vector::widest(
             #[inline(always)]
             || {
@@ -105,7 +106,7 @@ impl Admm {
     }
 
     fn advance(&mut self) {
-        let pairs = self.state.iter_mut().zip(&self.samples);
+        let pairs = self.state.iter_mut().zip(&*self.samples);
         vector::widest(
             #[inline(always)]
             || pairs.for_each(|(state, sample)| *state += sample * RELAXATION),
@@ -117,7 +118,7 @@ impl Admm {
     fn level_for(&mut self, mean_excess: f32, guess: f32) -> f32 {
         const MAX_STEPS: usize = 32;
         let excess = mean_excess * self.state.len() as f32;
-        let (amplitudes, state) = (&mut self.amplitudes, &self.state);
+        let (amplitudes, state) = (&mut self.amplitudes, &*self.state);
         vector::widest(
             #[inline(always)]
             || {

@@ -3,6 +3,7 @@
 use num_complex::Complex32;
 
 use super::{Context, Cost, Distortion, PaprReducer, Symbol, prepared};
+use crate::aligned::Aligned;
 use crate::error::{Result, check_range};
 use crate::ofdm::{Modem, Selection};
 use crate::{limits, vector};
@@ -47,7 +48,7 @@ struct Plan {
     /// The samples' energy for each unit of the carriers'.
     energy_ratio: f64,
     greatest_step: f64,
-    samples: Vec<Complex32>,
+    samples: Aligned<Complex32>,
     noise: Vec<Complex32>,
 }
 
@@ -74,7 +75,7 @@ impl Plan {
     /// Returns whether anything was above the ceiling.
     fn pass(&mut self, carriers: &mut [Complex32]) -> bool {
         self.modem.modulate(carriers, &mut self.samples);
-        let (samples, ceiling) = (&mut self.samples, self.ceiling);
+        let (samples, ceiling) = (&mut *self.samples, self.ceiling);
         vector::widest(
             #[inline(always)]
             || {
@@ -114,7 +115,7 @@ impl PaprReducer for ClipFilter {
             data: context.selection(),
             energy_ratio: ofdm.carrier_noise_factor().recip(),
             greatest_step: if self.is_classic { 1.0 } else { 4.0 * single_sample_step },
-            samples: vec![Complex32::ZERO; ofdm.symbol_samples()],
+            samples: Aligned::zeros(ofdm.symbol_samples()),
             noise: vec![Complex32::ZERO; ofdm.occupied()],
         });
         Ok(Cost::new().with_distortion(Distortion::InBand).with_ceiling_db(self.ceiling_db))

@@ -4,6 +4,7 @@ use num_complex::Complex32;
 
 use super::scope::{Domain, Scope, add_choice, check_order};
 use super::{Context, Cost};
+use crate::aligned::Aligned;
 use crate::bits;
 use crate::error::{Error, Result, check_range};
 use crate::ofdm::{Modem, Ofdm, Reading, Selection, alamouti};
@@ -32,7 +33,7 @@ pub struct Observation {
     payload: Selection,
     scope: Scope,
     domain: Domain,
-    samples: Vec<Complex32>,
+    samples: Aligned<Complex32>,
     gain: Complex32,
     response: Vec<Complex32>,
     /// On one carrier, before any equaliser.
@@ -59,7 +60,7 @@ impl Observation {
             modem: Modem::new(ofdm),
             scope: Scope { points: context.selection(), side_info: 0..cost.side_info_bits() },
             domain: Domain::Samples,
-            samples: vec![Complex32::ZERO; ofdm.symbol_samples()],
+            samples: Aligned::zeros(ofdm.symbol_samples()),
             gain: Complex32::ONE,
             response: Vec::with_capacity(ofdm.symbol_samples() * ofdm.antennas()),
             channel_noise: 0.0,

@@ -4,10 +4,14 @@ use num_complex::Complex32;
 
 use super::scope::{Domain, Scope, add_choice, check_order};
 use super::{Context, Cost};
-use crate::bits;
-use crate::error::{Error, Result, check_finite, check_length};
+use crate::aligned::Aligned;
+use crate::error::{Error, Result, check_finite, check_length, check_range};
 use crate::measure::SymbolPower;
 use crate::ofdm::{Modem, Ofdm, Selection, alamouti};
+use crate::{bits, vector};
+
+/// Within this range, sums of sample powers neither overflow nor lose digits in `f32`.
+const ENERGY: std::ops::RangeInclusive<f64> = 1e-24..=1e24;
 
 /// One symbol in the transmitter, which moves bits → points → carriers → samples on demand.
 ///
@@ -39,7 +43,7 @@ pub struct Symbol {
     holds_points: bool,
     /// The occupied carriers as one stream, and then, if there are two antennas, for each.
     grid: Vec<Complex32>,
-    samples: Vec<Complex32>,
+    samples: Aligned<Complex32>,
     side_info: Vec<bool>,
     choices: Option<u64>,
 }
@@ -60,7 +64,7 @@ impl Symbol {
             points: zeros(context.slots().len()),
             holds_points: false,
             grid: zeros(ofdm.occupied() * (2 * ofdm.antennas() - 1)),
-            samples: zeros(ofdm.symbol_samples() * ofdm.antennas()),
+            samples: Aligned::zeros(ofdm.symbol_samples() * ofdm.antennas()),
             side_info: vec![false; cost.side_info_bits()],
             choices: None,
             payload,
@@ -131,8 +135,13 @@ impl Symbol {
     /// # Errors
     /// If an antenna's samples are all zero or not finite.
     pub fn power(&mut self) -> Result<SymbolPower> {
-        let len = self.ofdm.symbol_samples();
-        let (first, second) = self.samples().split_at(len);
+        self.advance(Domain::Samples);
+        self.waveform_power()
+    }
+
+    /// The power of the samples as last computed.
+    pub(crate) fn waveform_power(&self) -> Result<SymbolPower> {
+        let (first, second) = self.samples.split_at(self.ofdm.symbol_samples());
         let power = SymbolPower::of_samples(first)?;
         Ok(if second.is_empty() {
             power
@@ -192,6 +201,26 @@ impl Symbol {
         self.mapped.copy_from_slice(points);
         self.lay_out();
         Ok(())
+    }
+
+    /// Makes the samples, and refuses them if they are not finite, or silent though the payload is not.
+    pub(crate) fn finish(&mut self) -> Result<()> {
+        self.advance(Domain::Samples);
+        // The carriers are fewer to look at, and tell as much unless the samples were changed.
+        let (what, values) = match self.changed {
+            Domain::Samples => ("samples", &*self.samples),
+            _ => ("carriers", &self.grid[self.first_carrier()..]),
+        };
+        let energy = vector::energy(values);
+        if ENERGY.contains(&energy) {
+            return Ok(());
+        }
+        check_finite(what, values, 0)?;
+        match energy {
+            0.0 if vector::energy(&self.mapped) == 0.0 => Ok(()),
+            0.0 => Err(Error::NoPower { what }),
+            _ => check_range("the symbol's energy", energy, ENERGY).map(drop),
+        }
     }
 
     pub(crate) fn payload_bits(&self) -> usize {

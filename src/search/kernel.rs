@@ -8,7 +8,8 @@
 use fearless_simd::prelude::*;
 use num_complex::Complex32;
 
-use super::planar::{Aligned, Lanes};
+use crate::aligned::Aligned;
+use crate::planar::{Lanes, to_planar};
 use crate::vector::turn;
 
 /// The smallest size: one leaf at the widest vectors.
@@ -19,12 +20,11 @@ pub(super) const MIN_SIZE: usize = 64;
 pub(super) struct Kernel {
     /// The transform's size in vectors.
     vectors: usize,
-    first_radix: usize,
-    first_twiddles: Aligned,
+    first_twiddles: Aligned<f32>,
     /// Each later radix-4 pass: its block size in vectors, largest first, and its twiddles.
-    passes: Vec<(usize, Aligned)>,
+    passes: Vec<(usize, Aligned<f32>)>,
     /// For the leaf's first step, and for its second.
-    leaf_twiddles: [Aligned; 2],
+    leaf_twiddles: [Aligned<f32>; 2],
 }
 
 impl Kernel {
@@ -40,22 +40,17 @@ impl Kernel {
                     values.extend(exponents.map(|exponent| turn(exponent as u64, block as u64)));
                 }
             }
-            Aligned::planar(&values, lanes)
+            to_planar(&values, lanes)
         };
         let pass = |vectors: usize, radix: usize| {
             twiddles(vectors * lanes, radix, &|n| n, vectors / radix)
         };
 
         let vectors = size / lanes;
-        let first_radix = match vectors.ilog2() {
-            2 => 1,
-            even if even % 2 == 0 => 4,
-            _ => 2,
-        };
+        let first_radix = first_radix(vectors);
         let blocks = std::iter::successors(Some(vectors / first_radix), |block| Some(block / 4));
         Self {
             vectors,
-            first_radix,
             first_twiddles: pass(vectors, first_radix),
             passes: blocks
                 .take_while(|&block| block > 4)
@@ -65,55 +60,89 @@ impl Kernel {
         }
     }
 
-    /// The greatest power in the inverse FFT of `signal × row`, or any lower bound on it that is
-    /// above `enough`. Inputs longer than the transform are folded onto it.
-    #[inline(always)]
-    pub(super) fn peak<S: Simd>(
-        &self,
-        simd: S,
-        signal: &[f32],
-        row: &[f32],
-        work: &mut [f32],
-        enough: f32,
-    ) -> f32 {
-        let floats = self.vectors * Lanes::<S>::FLOATS;
-        let work = &mut work[..floats];
-        if signal.len() == floats {
-            self.transform(simd, Product { signal, row: &row[..floats] }, work, enough)
-        } else {
-            self.transform(simd, Folded { signal, row, vectors: self.vectors }, work, enough)
-        }
+    /// The size in vectors.
+    pub(super) fn vectors(&self) -> usize {
+        self.vectors
     }
 
+    /// Readies the kernel for many transforms. `VECTORS` is its size, so that a small transform
+    /// compiles to straight code, or 0 for any size.
     #[inline(always)]
-    fn transform<S: Simd>(&self, simd: S, input: impl Input, work: &mut [f32], enough: f32) -> f32 {
-        let leaf = Leaf::new(simd, &self.leaf_twiddles);
-        match self.first_radix {
-            1 => return leaf.peak(input.four(simd, 0, 1)).reduce_max(),
-            2 => first_pass_2(simd, input, &self.first_twiddles, work),
-            _ => first_pass_4(simd, input, &self.first_twiddles, work),
+    pub(super) fn load<'a, S: Simd, const VECTORS: usize>(
+        &'a self,
+        simd: S,
+        work: &'a mut [f32],
+    ) -> Loaded<'a, S, VECTORS> {
+        Loaded {
+            simd,
+            kernel: self,
+            leaf: Leaf::new(simd, &self.leaf_twiddles),
+            first_twiddles: &self.first_twiddles,
+            work,
         }
+    }
+}
+
+/// What leaves a power of 4 for the later passes and the leaf.
+const fn first_radix(vectors: usize) -> usize {
+    match vectors.ilog2() {
+        2 => 1,
+        even if even % 2 == 0 => 4,
+        _ => 2,
+    }
+}
+
+pub(super) struct Loaded<'a, S: Simd, const VECTORS: usize> {
+    simd: S,
+    kernel: &'a Kernel,
+    leaf: Leaf<S>,
+    first_twiddles: &'a [f32],
+    work: &'a mut [f32],
+}
+
+impl<S: Simd, const VECTORS: usize> Loaded<'_, S, VECTORS> {
+    /// The greatest power in the inverse FFT of `signal × row`, or any lower bound on it that is
+    /// above `enough`. With `VECTORS` = 0, inputs longer than the transform are folded onto it.
+    #[inline(always)]
+    pub(super) fn peak(&mut self, signal: &[f32], row: &[f32], enough: f32) -> f32 {
+        let (simd, floats) = (self.simd, Lanes::<S>::FLOATS);
+        let vectors = if VECTORS == 0 { self.kernel.vectors } else { VECTORS };
+        let (len, radix) = (vectors * floats, first_radix(vectors));
+        let (work, twiddles) = (&mut self.work[..len], &self.first_twiddles[..len - len / radix]);
+        if VECTORS == 0 && signal.len() > len {
+            fold(simd, signal, row, work);
+            match radix {
+                1 => {}
+                2 => pass_2(simd, twiddles, work),
+                _ => pass_4(simd, twiddles, work),
+            }
+        } else {
+            let (signal, row) = (&signal[..len], &row[..len]);
+            match radix {
+                1 => {
+                    return self
+                        .leaf
+                        .peak(products(simd, four(signal, floats), four(row, floats)))
+                        .reduce_max();
+                }
+                2 => first_pass_2(simd, signal, row, twiddles, work),
+                _ => first_pass_4(simd, signal, row, twiddles, work),
+            }
+        }
+
         // Depth first: each block stays in the L1 cache, and a lost cause is dropped early.
-        let floats = Lanes::<S>::FLOATS;
-        let group = self.vectors.min(16);
+        let group = vectors.min(16);
         let mut peaks = S::f32s::splat(simd, 0.0);
-        for start in (0..self.vectors).step_by(group) {
-            for (block, twiddles) in &self.passes {
+        for start in (0..vectors / group).map(|index| index * group) {
+            for (block, twiddles) in if vectors > 16 { &self.kernel.passes[..] } else { &[] } {
                 if start & (block - 1) == 0 {
                     pass_4(simd, twiddles, &mut work[start * floats..][..block * floats]);
                 }
             }
-            for four in work[start * floats..][..group * floats].chunks_exact(4 * floats) {
-                let load = Lanes::load;
-                let rows = [
-                    load(simd, four, 0),
-                    load(simd, four, 1),
-                    load(simd, four, 2),
-                    load(simd, four, 3),
-                ];
-                peaks = peaks.max(leaf.peak(rows));
+            for rows in work[start * floats..][..group * floats].chunks_exact(4 * floats) {
+                peaks = peaks.max(self.leaf.peak(load_four(simd, four(rows, floats))));
             }
-            if start + group < self.vectors && peaks.simd_gt(enough).any_true() {
+            if start + group < vectors && peaks.simd_gt(enough).any_true() {
                 break;
             }
         }
@@ -121,54 +150,49 @@ impl Kernel {
     }
 }
 
-/// Where the first pass gets its vectors.
-trait Input: Copy {
-    fn at<S: Simd>(self, simd: S, index: usize) -> Lanes<S>;
-
-    #[inline(always)]
-    fn four<S: Simd>(self, simd: S, first: usize, step: usize) -> [Lanes<S>; 4] {
-        [
-            self.at(simd, first),
-            self.at(simd, first + step),
-            self.at(simd, first + 2 * step),
-            self.at(simd, first + 3 * step),
-        ]
-    }
-}
-
-#[derive(Clone, Copy)]
-struct Product<'a> {
-    signal: &'a [f32],
-    row: &'a [f32],
-}
-
-impl Input for Product<'_> {
-    #[inline(always)]
-    fn at<S: Simd>(self, simd: S, index: usize) -> Lanes<S> {
-        Lanes::load(simd, self.signal, index) * Lanes::load(simd, self.row, index)
-    }
-}
-
-/// A product longer than the transform, whose parts alias onto each other.
-#[derive(Clone, Copy)]
-struct Folded<'a> {
-    signal: &'a [f32],
-    row: &'a [f32],
-    vectors: usize,
-}
-
-impl Input for Folded<'_> {
-    #[inline(always)]
-    fn at<S: Simd>(self, simd: S, index: usize) -> Lanes<S> {
-        let product = Product { signal: self.signal, row: self.row };
-        let mut sum = product.at(simd, index);
-        let mut alias = index + self.vectors;
-        while alias < self.signal.len() / Lanes::<S>::FLOATS {
-            sum = sum + product.at(simd, alias);
-            alias += self.vectors;
+/// Sums the stretches of a product that is longer than the transform, which alias onto each other.
+#[inline(always)]
+fn fold<S: Simd>(simd: S, signal: &[f32], row: &[f32], work: &mut [f32]) {
+    let floats = Lanes::<S>::FLOATS;
+    for (stretch, (signal, row)) in
+        signal.chunks(work.len()).zip(row.chunks(work.len())).enumerate()
+    {
+        let factors = signal.chunks_exact(floats).zip(row.chunks_exact(floats));
+        for (sum, (signal, row)) in work.chunks_exact_mut(floats).zip(factors) {
+            let product = product(simd, signal, row);
+            if stretch == 0 { product } else { product + Lanes::load(simd, sum, 0) }.store(sum, 0);
         }
-        sum
     }
+}
+
+#[inline(always)]
+fn product<S: Simd>(simd: S, signal: &[f32], row: &[f32]) -> Lanes<S> {
+    Lanes::load(simd, signal, 0) * Lanes::load(simd, row, 0)
+}
+
+#[inline(always)]
+fn products<S: Simd>(simd: S, [a, b, c, d]: [&[f32]; 4], rows: [&[f32]; 4]) -> [Lanes<S>; 4] {
+    [
+        product(simd, a, rows[0]),
+        product(simd, b, rows[1]),
+        product(simd, c, rows[2]),
+        product(simd, d, rows[3]),
+    ]
+}
+
+#[inline(always)]
+fn four(floats: &[f32], len: usize) -> [&[f32]; 4] {
+    [&floats[..len], &floats[len..][..len], &floats[2 * len..][..len], &floats[3 * len..][..len]]
+}
+
+#[inline(always)]
+fn load_four<S: Simd>(simd: S, [a, b, c, d]: [&[f32]; 4]) -> [Lanes<S>; 4] {
+    [
+        Lanes::load(simd, a, 0),
+        Lanes::load(simd, b, 0),
+        Lanes::load(simd, c, 0),
+        Lanes::load(simd, d, 0),
+    ]
 }
 
 #[inline(always)]
@@ -195,18 +219,47 @@ fn twiddled_butterfly<S: Simd>(rows: [Lanes<S>; 4], twiddles: [Lanes<S>; 3]) -> 
 
 /// The vectors of `block` in fours, one from each quarter.
 #[inline(always)]
-fn quarters(block: &mut [f32], floats: usize) -> impl Iterator<Item = [&mut [f32]; 4]> {
-    let quarter = block.len() / 4;
-    let (a, rest) = block.split_at_mut(quarter);
-    let (b, rest) = rest.split_at_mut(quarter);
-    let (c, d) = rest.split_at_mut(quarter);
-    let lower = a.chunks_exact_mut(floats).zip(b.chunks_exact_mut(floats));
-    let upper = c.chunks_exact_mut(floats).zip(d.chunks_exact_mut(floats));
-    lower.zip(upper).map(|((a, b), (c, d))| [a, b, c, d])
+fn quarters(block: &[f32], floats: usize) -> impl Iterator<Item = [&[f32]; 4]> {
+    let [a, b, c, d] = four(block, block.len() / 4);
+    let lower = a.chunks_exact(floats).zip(b.chunks_exact(floats));
+    lower
+        .zip(c.chunks_exact(floats).zip(d.chunks_exact(floats)))
+        .map(|((a, b), (c, d))| [a, b, c, d])
 }
 
 #[inline(always)]
-fn store_four<S: Simd>(rows: [Lanes<S>; 4], [a, b, c, d]: [&mut [f32]; 4]) {
+fn quarters_mut(block: &mut [f32], floats: usize) -> impl Iterator<Item = [&mut [f32]; 4]> {
+    let (lower, upper) = block.split_at_mut(block.len() / 2);
+    halves_mut(lower, floats).zip(halves_mut(upper, floats)).map(|((a, b), (c, d))| [a, b, c, d])
+}
+
+#[inline(always)]
+fn halves(block: &[f32], floats: usize) -> impl Iterator<Item = (&[f32], &[f32])> {
+    let (lower, upper) = block.split_at(block.len() / 2);
+    lower.chunks_exact(floats).zip(upper.chunks_exact(floats))
+}
+
+#[inline(always)]
+fn halves_mut(block: &mut [f32], floats: usize) -> impl Iterator<Item = (&mut [f32], &mut [f32])> {
+    let (lower, upper) = block.split_at_mut(block.len() / 2);
+    lower.chunks_exact_mut(floats).zip(upper.chunks_exact_mut(floats))
+}
+
+#[inline(always)]
+fn step_2<S: Simd>(
+    simd: S,
+    a: Lanes<S>,
+    b: Lanes<S>,
+    twiddle: &[f32],
+    places: (&mut [f32], &mut [f32]),
+) {
+    (a + b).store(places.0, 0);
+    ((a - b) * Lanes::load(simd, twiddle, 0)).store(places.1, 0);
+}
+
+#[inline(always)]
+fn step_4<S: Simd>(simd: S, rows: [Lanes<S>; 4], twiddles: &[f32], [a, b, c, d]: [&mut [f32]; 4]) {
+    let rows = twiddled_butterfly(rows, load_three(simd, twiddles));
     rows[0].store(a, 0);
     rows[1].store(b, 0);
     rows[2].store(c, 0);
@@ -214,39 +267,48 @@ fn store_four<S: Simd>(rows: [Lanes<S>; 4], [a, b, c, d]: [&mut [f32]; 4]) {
 }
 
 #[inline(always)]
-fn first_pass_2<S: Simd>(simd: S, input: impl Input, twiddles: &[f32], work: &mut [f32]) {
+fn first_pass_2<S: Simd>(simd: S, signal: &[f32], row: &[f32], twiddles: &[f32], work: &mut [f32]) {
     let floats = Lanes::<S>::FLOATS;
-    let half = work.len() / floats / 2;
-    let (lower, upper) = work.split_at_mut(half * floats);
-    let outputs = lower.chunks_exact_mut(floats).zip(upper.chunks_exact_mut(floats));
-    for (index, ((sum, gap), twiddle)) in outputs.zip(twiddles.chunks_exact(floats)).enumerate() {
-        let (a, b) = (input.at(simd, index), input.at(simd, index + half));
-        (a + b).store(sum, 0);
-        ((a - b) * Lanes::load(simd, twiddle, 0)).store(gap, 0);
-    }
-}
-
-#[inline(always)]
-fn first_pass_4<S: Simd>(simd: S, input: impl Input, twiddles: &[f32], work: &mut [f32]) {
-    let floats = Lanes::<S>::FLOATS;
-    let quarter = work.len() / floats / 4;
-    for (index, (places, twiddles)) in
-        quarters(work, floats).zip(twiddles.chunks_exact(3 * floats)).enumerate()
+    let outputs = halves_mut(work, floats).zip(twiddles.chunks_exact(floats));
+    for ((signal, row), (places, twiddle)) in
+        halves(signal, floats).zip(halves(row, floats)).zip(outputs)
     {
-        store_four(
-            twiddled_butterfly(input.four(simd, index, quarter), load_three(simd, twiddles)),
+        step_2(
+            simd,
+            product(simd, signal.0, row.0),
+            product(simd, signal.1, row.1),
+            twiddle,
             places,
         );
     }
 }
 
 #[inline(always)]
+fn first_pass_4<S: Simd>(simd: S, signal: &[f32], row: &[f32], twiddles: &[f32], work: &mut [f32]) {
+    let floats = Lanes::<S>::FLOATS;
+    let outputs = quarters_mut(work, floats).zip(twiddles.chunks_exact(3 * floats));
+    for ((signal, row), (places, twiddles)) in
+        quarters(signal, floats).zip(quarters(row, floats)).zip(outputs)
+    {
+        step_4(simd, products(simd, signal, row), twiddles, places);
+    }
+}
+
+#[inline(always)]
+fn pass_2<S: Simd>(simd: S, twiddles: &[f32], block: &mut [f32]) {
+    let floats = Lanes::<S>::FLOATS;
+    for ((a, b), twiddle) in halves_mut(block, floats).zip(twiddles.chunks_exact(floats)) {
+        step_2(simd, Lanes::load(simd, a, 0), Lanes::load(simd, b, 0), twiddle, (a, b));
+    }
+}
+
+#[inline(always)]
 fn pass_4<S: Simd>(simd: S, twiddles: &[f32], block: &mut [f32]) {
     let floats = Lanes::<S>::FLOATS;
-    for ([a, b, c, d], twiddles) in quarters(block, floats).zip(twiddles.chunks_exact(3 * floats)) {
-        let load = Lanes::load;
-        let rows = [load(simd, a, 0), load(simd, b, 0), load(simd, c, 0), load(simd, d, 0)];
-        store_four(twiddled_butterfly(rows, load_three(simd, twiddles)), [a, b, c, d]);
+    for ([a, b, c, d], twiddles) in
+        quarters_mut(block, floats).zip(twiddles.chunks_exact(3 * floats))
+    {
+        step_4(simd, load_four(simd, [a, b, c, d]), twiddles, [a, b, c, d]);
     }
 }
 
@@ -259,7 +321,7 @@ struct Leaf<S: Simd> {
 
 impl<S: Simd> Leaf<S> {
     #[inline(always)]
-    fn new(simd: S, twiddles: &[Aligned; 2]) -> Self {
+    fn new(simd: S, twiddles: &[Aligned<f32>; 2]) -> Self {
         Self { first: load_three(simd, &twiddles[0]), second: load_three(simd, &twiddles[1]) }
     }
 

@@ -1,8 +1,8 @@
 //! The searches for the candidate with the lowest peak. `docs/performance.md` explains them.
 
 mod kernel;
-mod planar;
 mod product;
+mod race;
 mod sum;
 
 pub(crate) use product::{ProductSearch, Rows};

@@ -1,8 +1,7 @@
 //! The search over candidates that are a signal times a row of a table, carrier by carrier.
 //!
-//! A symbol's samples split into interleaved *parts*, each one short transform. The peak of any
-//! parts is a lower bound on the true peak, so the search takes one part of every candidate and
-//! then always refines the lowest bound, until that bound is a complete peak.
+//! A symbol's samples split into interleaved *parts*, each one short transform, and a [`Race`]
+//! decides which parts are worth computing.
 
 use std::sync::Arc;
 
@@ -10,12 +9,12 @@ use fearless_simd::{Level, dispatch, prelude::*};
 use num_complex::Complex32;
 
 use super::kernel::{Kernel, MIN_SIZE};
-use super::planar::{Aligned, Lanes, lane_count};
+use super::race::Race;
+use crate::aligned::Aligned;
 use crate::ofdm::{Ofdm, Selection, Transform};
+use crate::planar::{Lanes, lane_count, to_planar};
 use crate::vector;
 
-/// PAPRs within this ratio (0.00004 dB) are equal but for rounding, and the lower index wins.
-const TIE: f32 = 1.0 + 1e-5;
 /// Folding more often than this costs more than rustfft on the size itself.
 const MAX_FOLDS: usize = 4;
 
@@ -33,7 +32,7 @@ pub(crate) enum Rows {
 /// Takes the peak of one part.
 #[derive(Clone, Debug)]
 enum Engine {
-    Kernel { kernel: Arc<Kernel>, work: Aligned },
+    Kernel { kernel: Arc<Kernel>, work: Aligned<f32> },
     Rustfft { transform: Transform, work: Vec<Complex32> },
 }
 
@@ -46,16 +45,15 @@ pub(crate) struct ProductSearch {
     /// Occupied carriers counted from the lowest; a shift in frequency leaves the peak alone.
     places: Selection,
     staging: Vec<Complex32>,
-    rows: Arc<Aligned>,
+    rows: Arc<Aligned<f32>>,
     /// The delay of each part as a phase ramp, far-apart parts first.
-    ramps: Arc<Aligned>,
+    ramps: Arc<Aligned<f32>>,
     /// Each antenna's signal times each ramp.
-    signals: Aligned,
-    /// 1/energy for each candidate and antenna.
+    signals: Aligned<f32>,
+    /// 1/energy for each antenna and candidate.
     weights: Vec<f32>,
-    /// Each candidate's lower bound, padded with infinity to whole vectors.
-    bounds: Vec<f32>,
-    steps_done: Vec<usize>,
+    candidates: usize,
+    race: Race,
 }
 
 impl ProductSearch {
@@ -109,10 +107,10 @@ impl ProductSearch {
             staging: vec![Complex32::ZERO; row_len],
             rows: Arc::new(Aligned::zeros(2 * row_len * rows)),
             signals: Aligned::zeros(2 * ramps.len() * ofdm.antennas()),
-            ramps: Arc::new(Aligned::planar(&ramps, lanes)),
+            ramps: Arc::new(to_planar(&ramps, lanes)),
             weights: vec![1.0; candidates * ofdm.antennas()],
-            bounds: vec![f32::INFINITY; candidates.next_multiple_of(lanes)],
-            steps_done: vec![0; candidates],
+            candidates,
+            race: Race::new(candidates, lanes),
         }
     }
 
@@ -135,33 +133,39 @@ impl ProductSearch {
         for (antenna, carriers) in carriers.chunks_exact(self.places.len()).enumerate() {
             self.load_signal(simd, antenna, carriers);
         }
-        let candidates = self.steps_done.len();
-        let steps = antennas * self.ramps.len() / (2 * self.staging.len());
-        self.steps_done.fill(0);
-        self.bounds[..candidates].fill(0.0);
-
-        // One call site for `refine`, because it inlines the whole kernel.
-        let mut lowest_complete = f32::INFINITY;
-        let mut unseen = 0..candidates;
-        loop {
-            let candidate = match unseen.next() {
-                Some(candidate) => candidate,
-                None => first_lowest(simd, &self.bounds),
-            };
-            if self.steps_done[candidate] == steps {
-                return candidate;
+        let floats = 2 * self.staging.len();
+        let factors = Factors {
+            signals: &self.signals[..antennas * self.ramps.len()],
+            rows: &self.rows,
+            weights: &self.weights,
+            floats,
+            antenna_floats: self.ramps.len(),
+            antenna_bits: antennas - 1,
+            row_bits: usize::from(self.kind == Rows::PerAntenna) * (antennas - 1),
+            candidates: self.candidates,
+        };
+        let race = &mut self.race;
+        match &mut self.engine {
+            Engine::Kernel { kernel, work } => {
+                match (floats == work.len()).then_some(kernel.vectors()) {
+                    Some(4) => factors.race_kernel::<S, 4>(simd, race, kernel, work),
+                    Some(8) => factors.race_kernel::<S, 8>(simd, race, kernel, work),
+                    Some(16) => factors.race_kernel::<S, 16>(simd, race, kernel, work),
+                    _ => factors.race_kernel::<S, 0>(simd, race, kernel, work),
+                }
             }
-            self.refine(simd, candidate, antennas, lowest_complete * TIE);
-            if self.steps_done[candidate] == steps {
-                lowest_complete = lowest_complete.min(self.bounds[candidate]);
-            }
+            Engine::Rustfft { transform, work } => race.run(
+                simd,
+                factors.parts(),
+                #[inline(always)]
+                |candidate, part, _| {
+                    let (signal, row, weight) = factors.of(candidate, part);
+                    join_product(simd, signal, row, work);
+                    transform.run(work);
+                    weight * vector::peak_and_energy(work).0
+                },
+            ),
         }
-    }
-
-    #[inline(always)]
-    fn row_index(&self, candidate: usize, antenna: usize) -> usize {
-        let antennas = self.weights.len() / self.steps_done.len();
-        if self.kind == Rows::PerAntenna { candidate * antennas + antenna } else { candidate }
     }
 
     #[inline(always)]
@@ -180,64 +184,73 @@ impl ProductSearch {
             }
         }
 
-        let candidates = self.steps_done.len();
-        let undelayed = &self.signals[antenna * self.ramps.len()..][..floats];
-        let mut weight = 0.0;
-        for candidate in 0..candidates {
-            if candidate == 0 || self.kind != Rows::Phases {
-                let row = &self.rows[self.row_index(candidate, antenna) * floats..][..floats];
-                weight = product_energy(simd, undelayed, row).max(f32::MIN_POSITIVE).recip();
-            }
-            self.weights[antenna * candidates + candidate] = weight;
+        let weights = &mut self.weights[antenna * self.candidates..][..self.candidates];
+        let rows_each = self.rows.len() / (floats * self.candidates);
+        let rows = self.rows.chunks_exact(floats).skip(antenna % rows_each).step_by(rows_each);
+        let same = if self.kind == Rows::Phases { self.candidates } else { 1 };
+        for (weights, row) in weights.chunks_mut(same).zip(rows) {
+            weights.fill(product_energy(simd, undelayed, row).max(f32::MIN_POSITIVE).recip());
         }
-    }
-
-    /// Raises a candidate's bound by its next part. A bound above `hopeless` need not be tight.
-    #[inline(always)]
-    fn refine<S: Simd>(&mut self, simd: S, candidate: usize, antennas: usize, hopeless: f32) {
-        let step = self.steps_done[candidate];
-        let (part, antenna) = if antennas == 2 { (step / 2, step % 2) } else { (step, 0) };
-        let floats = 2 * self.staging.len();
-        let signal = &self.signals[antenna * self.ramps.len() + part * floats..][..floats];
-        let row = &self.rows[self.row_index(candidate, antenna) * floats..][..floats];
-        let weight = self.weights[antenna * self.steps_done.len() + candidate];
-        let peak = match &mut self.engine {
-            Engine::Kernel { kernel, work } => {
-                kernel.peak(simd, signal, row, work, hopeless * TIE / weight)
-            }
-            Engine::Rustfft { transform, work } => {
-                join_product(simd, signal, row, work);
-                transform.run(work);
-                vector::peak_and_energy(work).0
-            }
-        };
-        // `max` drops the NaN that an overflow can give, so the search always ends.
-        self.bounds[candidate] = self.bounds[candidate].max(peak * weight);
-        self.steps_done[candidate] = step + 1;
     }
 }
 
-/// The first index whose value ties with the lowest.
-#[inline(always)]
-fn first_lowest<S: Simd>(simd: S, values: &[f32]) -> usize {
-    let lanes = Lanes::<S>::COUNT;
-    let mut lowest = S::f32s::splat(simd, f32::INFINITY);
-    for vector in values.chunks_exact(lanes) {
-        lowest = lowest.min(S::f32s::from_slice(simd, vector));
+/// The tables of one search. With two antennas, the parts alternate between them.
+#[derive(Clone, Copy)]
+struct Factors<'a> {
+    signals: &'a [f32],
+    rows: &'a [f32],
+    weights: &'a [f32],
+    /// In one row, or one part's signal.
+    floats: usize,
+    antenna_floats: usize,
+    /// 1 if there are two antennas, and 1 if each has its own rows.
+    antenna_bits: usize,
+    row_bits: usize,
+    candidates: usize,
+}
+
+impl<'a> Factors<'a> {
+    #[inline(always)]
+    fn parts(&self) -> usize {
+        self.signals.len() / self.floats
     }
-    let threshold = lowest.reduce_min() * TIE;
-    // Masks are joined 64 at a time, since a branch for each vector would be mispredicted.
-    for (block, values) in values.chunks(64).enumerate() {
-        let mut ties = 0;
-        for (index, vector) in values.chunks_exact(lanes).enumerate() {
-            ties |= S::f32s::from_slice(simd, vector).simd_le(threshold).to_bitmask()
-                << (index * lanes);
-        }
-        if ties != 0 {
-            return 64 * block + ties.trailing_zeros() as usize;
-        }
+
+    /// The signal, the row, and 1/energy.
+    #[inline(always)]
+    fn of(&self, candidate: usize, part: usize) -> (&'a [f32], &'a [f32], f32) {
+        let (delay, antenna) = (part >> self.antenna_bits, part & self.antenna_bits);
+        let row = candidate << self.row_bits | antenna & self.row_bits;
+        (
+            &self.signals[antenna * self.antenna_floats + delay * self.floats..][..self.floats],
+            &self.rows[row * self.floats..][..self.floats],
+            self.weights[antenna * self.candidates + candidate],
+        )
     }
-    0
+
+    #[inline(always)]
+    fn race_kernel<S: Simd, const VECTORS: usize>(
+        self,
+        simd: S,
+        race: &mut Race,
+        kernel: &Kernel,
+        work: &mut [f32],
+    ) -> usize {
+        simd.vectorize(
+            #[inline(always)]
+            || {
+                let mut kernel = kernel.load::<S, VECTORS>(simd, work);
+                race.run(
+                    simd,
+                    self.parts(),
+                    #[inline(always)]
+                    |candidate, part, hopeless| {
+                        let (signal, row, weight) = self.of(candidate, part);
+                        weight * kernel.peak(signal, row, hopeless / weight)
+                    },
+                )
+            },
+        )
+    }
 }
 
 #[inline(always)]
@@ -282,7 +295,7 @@ mod tests {
     use crate::measure::PaprEvaluator;
     use crate::ofdm::{CarrierLayout, Modulation};
     use crate::phase::{self, PhaseSequenceSet};
-    use crate::search::planar::levels;
+    use crate::planar::levels;
 
     fn sets() -> Vec<(Box<dyn PhaseSequenceSet>, Rows)> {
         vec![

@@ -9,7 +9,8 @@ use std::cmp::Reverse;
 use fearless_simd::{Level, dispatch, prelude::*};
 use num_complex::Complex32;
 
-use super::planar::{Aligned, Lanes, lane_count};
+use crate::aligned::Aligned;
+use crate::planar::{Lanes, lane_count};
 use crate::vector;
 
 /// Finds the options whose sum has the lowest peak.
@@ -30,9 +31,9 @@ pub(crate) struct SumSearch {
     /// The groups whose combinations are in the lanes.
     lane_groups: usize,
     /// For each sorted sample, `base` plus each lane's combination.
-    lane_sums: Aligned,
+    lane_sums: Aligned<f32>,
     /// The other groups' changes, by block of sorted samples, then group, then option.
-    sorted_changes: Aligned,
+    sorted_changes: Aligned<f32>,
 }
 
 impl SumSearch {
@@ -237,7 +238,7 @@ mod tests {
     use rand::RngExt;
 
     use super::*;
-    use crate::search::planar::levels;
+    use crate::planar::levels;
 
     #[test]
     fn the_exact_search_matches_a_plain_loop_at_every_level() {
