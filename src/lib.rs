@@ -3,6 +3,7 @@
 
 mod aligned;
 mod bits;
+mod cascade;
 pub mod channel;
 pub mod conformance;
 mod error;

@@ -2,7 +2,7 @@
 
 use std::ops::{Add, Mul, Sub};
 
-use fearless_simd::prelude::*;
+use fearless_simd::{f32x4, prelude::*};
 use num_complex::Complex32;
 
 use crate::aligned::Aligned;
@@ -40,14 +40,51 @@ impl<S: Simd> Lanes<S> {
     /// Loads from values in their usual, interleaved order.
     #[inline(always)]
     pub(crate) fn from_complex(simd: S, values: &[Complex32]) -> Self {
-        let halves = Self::load(simd, bytemuck::cast_slice(values), 0);
-        let (re, im) = halves.re.deinterleave(halves.im);
+        Self::load(simd, bytemuck::cast_slice(values), 0).deinterleaved()
+    }
+
+    /// Sorts out two vectors that were loaded from interleaved values.
+    #[inline(always)]
+    pub(crate) fn deinterleaved(self) -> Self {
+        let (re, im) = self.re.deinterleave(self.im);
         Self { re, im }
     }
 
     #[inline(always)]
-    pub(crate) fn splat(simd: S, re: f32, im: f32) -> Self {
-        Self { re: S::f32s::splat(simd, re), im: S::f32s::splat(simd, im) }
+    pub(crate) fn splat(simd: S, value: Complex32) -> Self {
+        Self { re: S::f32s::splat(simd, value.re), im: S::f32s::splat(simd, value.im) }
+    }
+
+    /// Four real and four imaginary parts, repeated across the lanes.
+    #[inline(always)]
+    pub(crate) fn repeat_four(simd: S, [re, im]: &[[f32; 4]; 2]) -> Self {
+        Self {
+            re: S::f32s::block_splat(f32x4::load_array_ref(simd, re)),
+            im: S::f32s::block_splat(f32x4::load_array_ref(simd, im)),
+        }
+    }
+
+    /// Stores to values in their usual, interleaved order.
+    #[inline(always)]
+    pub(crate) fn store_complex(self, values: &mut [Complex32]) {
+        let (re, im) = self.re.interleave(self.im);
+        Self { re, im }.store(bytemuck::cast_slice_mut(values), 0);
+    }
+
+    /// `self + a·b`, in four multiply-adds.
+    #[inline(always)]
+    pub(crate) fn plus(self, a: Self, b: Self) -> Self {
+        Self {
+            re: a.re.mul_add(b.re, (-a.im).mul_add(b.im, self.re)),
+            im: a.re.mul_add(b.im, a.im.mul_add(b.re, self.im)),
+        }
+    }
+
+    /// `self + a·b` and `self − a·b`, in six multiply-adds instead of eight operations.
+    #[inline(always)]
+    pub(crate) fn plus_minus(self, a: Self, b: Self) -> (Self, Self) {
+        let sum = self.plus(a, b);
+        (sum, Self { re: self.re.mul_sub(2.0, sum.re), im: self.im.mul_sub(2.0, sum.im) })
     }
 
     #[inline(always)]

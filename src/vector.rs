@@ -1,5 +1,6 @@
 //! Loops over samples that run at the CPU's full vector width.
 
+use bytemuck::{cast_slice, cast_slice_mut};
 use fearless_simd::{Level, dispatch, prelude::*};
 use num_complex::Complex32;
 
@@ -59,7 +60,7 @@ pub(crate) fn energy(samples: &[Complex32]) -> f64 {
             let mut sums = S::f32s::splat(simd, 0.0);
             for values in piece.chunks_exact(S::f32s::LEN) {
                 // A sum of squares need not know real from imaginary parts.
-                sums += Lanes::load(simd, bytemuck::cast_slice(values), 0).power();
+                sums += Lanes::load(simd, cast_slice(values), 0).power();
             }
             energy += f64::from(sums.reduce_sum());
         }
@@ -73,6 +74,36 @@ pub(crate) fn energy(samples: &[Complex32]) -> f64 {
 pub(crate) fn limiting_factor(sample: Complex32, ceiling: f32) -> f32 {
     let amplitude = sample.norm_sqr().sqrt();
     if amplitude > ceiling { ceiling / amplitude } else { 1.0 }
+}
+
+/// Replaces each sample with what clipping at `ceiling` would add to it, and returns the energy of that.
+pub(crate) fn clipping_noise(samples: &mut [Complex32], ceiling: f32) -> f32 {
+    #[inline(always)]
+    fn clip<S: Simd>(simd: S, samples: &mut [Complex32], ceiling: f32) -> f32 {
+        let mut sums = S::f32s::splat(simd, 0.0);
+        let mut vectors = samples.chunks_exact_mut(S::f32s::LEN);
+        for values in &mut vectors {
+            let lanes = Lanes::from_complex(simd, values);
+            let amplitude = lanes.power().sqrt().max(ceiling);
+            let excess = amplitude - ceiling;
+            let factor = -excess / amplitude;
+            Lanes::<S> { re: lanes.re * factor, im: lanes.im * factor }.store_complex(values);
+            sums = excess.mul_add(excess, sums);
+        }
+        let rest = vectors.into_remainder();
+        rest.iter_mut().for_each(|sample| *sample *= limiting_factor(*sample, ceiling) - 1.0);
+        sums.reduce_sum() + rest.iter().map(Complex32::norm_sqr).sum::<f32>()
+    }
+    dispatch!(Level::new(), simd => clip(simd, samples, ceiling))
+}
+
+/// Adds `terms` times `scale` to `sums`.
+pub(crate) fn add_scaled(sums: &mut [Complex32], terms: &[Complex32], scale: f32) {
+    let pairs = cast_slice_mut::<_, f32>(sums).iter_mut().zip(cast_slice::<_, f32>(terms));
+    widest(
+        #[inline(always)]
+        || pairs.for_each(|(sum, term)| *sum += term * scale),
+    );
 }
 
 /// Multiplies `values` by `factors`, one by one.

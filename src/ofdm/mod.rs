@@ -11,6 +11,7 @@ mod layout;
 mod modem;
 mod preset;
 mod selection;
+mod synthesizer;
 
 pub use config::Ofdm;
 pub use constellation::{Constellation, Labels, Modulation, Reading};

@@ -6,6 +6,7 @@ use std::sync::Arc;
 use num_complex::{Complex, Complex32};
 use rustfft::{Fft, FftDirection, FftNum, FftPlanner};
 
+use super::synthesizer::Synthesizer;
 use super::{Ofdm, Selection};
 use crate::aligned::Aligned;
 use crate::error::{Result, check_finite, check_length};
@@ -63,6 +64,7 @@ impl<T: FftNum> fmt::Debug for Transform<T> {
 #[derive(Clone, Debug)]
 pub struct Modem {
     bins: Selection,
+    synthesizer: Option<Synthesizer>,
     inverse: Transform,
     forward: Transform,
     spectrum: Vec<Complex32>,
@@ -74,12 +76,14 @@ impl Modem {
     /// Plans the transforms for a waveform.
     pub fn new(ofdm: &Ofdm) -> Self {
         let len = ofdm.symbol_samples();
+        let scale = ofdm.layout().nominal_energy().sqrt().recip() as f32;
         Self {
+            synthesizer: Synthesizer::new(fearless_simd::Level::new(), ofdm, scale),
             bins: Selection::new(ofdm.bins()),
             inverse: Transform::inverse(len),
             forward: Transform::forward(len),
             spectrum: vec![Complex32::ZERO; len],
-            scale: ofdm.layout().nominal_energy().sqrt().recip() as f32,
+            scale,
         }
     }
 
@@ -122,6 +126,9 @@ impl Modem {
     }
 
     pub(crate) fn modulate(&mut self, carriers: &[Complex32], samples: &mut [Complex32]) {
+        if let Some(synthesizer) = &mut self.synthesizer {
+            return synthesizer.run(carriers, samples);
+        }
         samples.fill(Complex32::ZERO);
         for (slots, bins) in self.bins.runs() {
             vector::copy_scaled(&carriers[slots], self.scale, &mut samples[bins]);

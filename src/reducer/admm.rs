@@ -80,7 +80,7 @@ impl Admm {
                 self.modem.demodulate(&mut self.samples, &mut self.wanted);
                 step(&self.original, &self.wanted, &mut self.trial);
                 self.modem.modulate(&self.trial, &mut self.samples);
-                self.advance();
+                vector::add_scaled(&mut self.state, &self.samples, RELAXATION);
                 let peak = vector::peak_and_energy(&self.samples).0;
                 if peak < lowest {
                     lowest = peak;
@@ -102,14 +102,6 @@ impl Admm {
                     *state *= 1.0 - RELAXATION * factor;
                 }
             },
-        );
-    }
-
-    fn advance(&mut self) {
-        let pairs = self.state.iter_mut().zip(&*self.samples);
-        vector::widest(
-            #[inline(always)]
-            || pairs.for_each(|(state, sample)| *state += sample * RELAXATION),
         );
     }
 

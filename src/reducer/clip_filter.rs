@@ -5,7 +5,7 @@ use num_complex::Complex32;
 use super::{Context, Cost, Distortion, PaprReducer, Symbol, prepared};
 use crate::aligned::Aligned;
 use crate::error::{Result, check_range};
-use crate::ofdm::{Modem, Selection};
+use crate::ofdm::Modem;
 use crate::{limits, vector};
 
 /// Iterative clipping and filtering (ICF).
@@ -43,7 +43,8 @@ pub struct ClipFilter {
 #[derive(Clone, Debug)]
 struct Plan {
     modem: Modem,
-    data: Selection,
+    /// Pilots, and carriers that later reducers reserve.
+    fixed_slots: Vec<usize>,
     ceiling: f32,
     /// The samples' energy for each unit of the carriers'.
     energy_ratio: f64,
@@ -75,29 +76,14 @@ impl Plan {
     /// Returns whether anything was above the ceiling.
     fn pass(&mut self, carriers: &mut [Complex32]) -> bool {
         self.modem.modulate(carriers, &mut self.samples);
-        let (samples, ceiling) = (&mut *self.samples, self.ceiling);
-        vector::widest(
-            #[inline(always)]
-            || {
-                samples
-                    .iter_mut()
-                    .for_each(|sample| *sample *= vector::limiting_factor(*sample, ceiling) - 1.0)
-            },
-        );
-        let clipped = vector::energy(&self.samples);
+        let clipped = f64::from(vector::clipping_noise(&mut self.samples, self.ceiling));
         if clipped == 0.0 {
             return false;
         }
         self.modem.demodulate(&mut self.samples, &mut self.noise);
-        let in_band: f64 =
-            self.data.runs().map(|(_, slots)| vector::energy(&self.noise[slots])).sum();
-        let step = (clipped / (in_band * self.energy_ratio)).min(self.greatest_step) as f32;
-        for (_, slots) in self.data.runs() {
-            carriers[slots.clone()]
-                .iter_mut()
-                .zip(&self.noise[slots])
-                .for_each(|(carrier, noise)| *carrier += noise * step);
-        }
+        self.fixed_slots.iter().for_each(|&slot| self.noise[slot] = Complex32::ZERO);
+        let step = clipped / (vector::energy(&self.noise) * self.energy_ratio);
+        vector::add_scaled(carriers, &self.noise, step.min(self.greatest_step) as f32);
         true
     }
 }
@@ -112,7 +98,9 @@ impl PaprReducer for ClipFilter {
         self.plan = Some(Plan {
             ceiling: context.amplitude(self.ceiling_db)?,
             modem: Modem::new(ofdm),
-            data: context.selection(),
+            fixed_slots: (0..ofdm.occupied())
+                .filter(|slot| context.slots().binary_search(slot).is_err())
+                .collect(),
             energy_ratio: ofdm.carrier_noise_factor().recip(),
             greatest_step: if self.is_classic { 1.0 } else { 4.0 * single_sample_step },
             samples: Aligned::zeros(ofdm.symbol_samples()),

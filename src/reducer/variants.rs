@@ -35,11 +35,10 @@ impl Variants {
                 allowed,
             ));
         }
-        // The search also keeps one waveform in each of up to 16 lanes.
         let samples = context.ofdm().symbol_samples() * context.ofdm().antennas();
         check_range(
             "waveforms × samples",
-            samples.saturating_mul((groups * options).max(16)),
+            samples.saturating_mul(groups * options),
             0..=limits::TABLE_ENTRIES,
         )?;
         Ok(Self {

@@ -1,166 +1,189 @@
 //! The peak of an inverse FFT, without its output.
 //!
-//! A decimation-in-frequency transform of a power-of-two size. The product that forms its input
-//! is fused into the first pass and the peak into the last, and nothing is reordered, because a
-//! maximum needs no order. Passes combine whole vectors until four are left; a *leaf* finishes
-//! those in registers.
+//! A vector holds neighbouring carriers. The product that forms the input is fused into the first
+//! pass of a [`Cascade`]. Each of its leaves then finishes the transform across the lanes, in
+//! registers, and takes the peak. Nothing is reordered, because a maximum needs no order.
 
 use fearless_simd::prelude::*;
 use num_complex::Complex32;
 
 use crate::aligned::Aligned;
+use crate::cascade::{
+    Cascade, Leaf, Offset, butterfly, finish_butterfly, first_radix, halves, halves_mut, load_four,
+    quarters, quarters_mut, splat_three, split_four, store_four,
+};
 use crate::planar::{Lanes, to_planar};
-use crate::vector::turn;
 
 /// The smallest size: one leaf at the widest vectors.
 pub(super) const MIN_SIZE: usize = 64;
 
-/// The twiddle factors for one size and vector width.
+/// The transform for one part: one power-of-two size, vector width and sampling offset.
 #[derive(Debug)]
 pub(super) struct Kernel {
-    /// The transform's size in vectors.
-    vectors: usize,
-    first_twiddles: Aligned<f32>,
-    /// Each later radix-4 pass: its block size in vectors, largest first, and its twiddles.
-    passes: Vec<(usize, Aligned<f32>)>,
-    /// For the leaf's first step, and for its second.
-    leaf_twiddles: [Aligned<f32>; 2],
+    cascade: Cascade,
+    /// The factor from one stretch to the next of an input that is longer than the transform.
+    fold_twiddle: Complex32,
+    /// Each leaf's first step across lanes has three twiddles, which repeat every four lanes.
+    block_twiddles: Vec<[[[f32; 4]; 2]; 3]>,
+    /// The twiddles of each leaf's second step across lanes.
+    lane_twiddles: Aligned<f32>,
+}
+
+/// The radix of the second step across lanes, after the first has taken a factor of 4.
+const fn last_radix(lanes: usize) -> usize {
+    lanes / 4
 }
 
 impl Kernel {
-    pub(super) fn new(size: usize, lanes: usize) -> Self {
-        let twiddles = |block: usize,
-                        radix: usize,
-                        position: &dyn Fn(usize) -> usize,
-                        rows: usize| {
-            let mut values: Vec<Complex32> = Vec::new();
-            for row in 0..rows {
-                for output in 1..radix {
-                    let exponents = (0..lanes).map(|lane| output * position(row * lanes + lane));
-                    values.extend(exponents.map(|exponent| turn(exponent as u64, block as u64)));
-                }
+    pub(super) fn new(size: usize, lanes: usize, offset: Offset) -> Self {
+        let (vectors, radix) = (size / lanes, last_radix(lanes));
+        let cascade = Cascade::new(vectors, offset);
+        let (mut block_twiddles, mut lane_twiddles) = (Vec::new(), Vec::new());
+        for leaf in &cascade.leaves {
+            let rows = [0, 1, 2, 3]
+                .map(|row| offset.child(leaf.first_output + row * vectors / 4, vectors));
+            block_twiddles.push([1, 2, 3].map(|input| {
+                let twiddles = rows.map(|row| row.twiddle(input, 4));
+                [twiddles.map(|twiddle| twiddle.re), twiddles.map(|twiddle| twiddle.im)]
+            }));
+            // Where the interleaving in `Leaves` leaves each row and digit.
+            let place = |vector: usize, lane: usize| match radix {
+                2 => (lane / 2, 2 * vector + lane % 2),
+                _ => (lane / 4, lane % 4),
+            };
+            for vector in 0..Self::twiddle_vectors(lanes) {
+                let input = if radix == 2 { 1 } else { vector + 1 };
+                let places = (0..lanes).map(|lane| place(vector, lane));
+                lane_twiddles.extend(
+                    places.map(|(row, digit)| rows[row].child(digit, 4).twiddle(input, radix)),
+                );
             }
-            to_planar(&values, lanes)
-        };
-        let pass = |vectors: usize, radix: usize| {
-            twiddles(vectors * lanes, radix, &|n| n, vectors / radix)
-        };
-
-        let vectors = size / lanes;
-        let first_radix = first_radix(vectors);
-        let blocks = std::iter::successors(Some(vectors / first_radix), |block| Some(block / 4));
+        }
         Self {
-            vectors,
-            first_twiddles: pass(vectors, first_radix),
-            passes: blocks
-                .take_while(|&block| block > 4)
-                .map(|block| (block, pass(block, 4)))
-                .collect(),
-            leaf_twiddles: [pass(4, 4), twiddles(lanes, 4, &|lane| lane / 4, 1)],
+            cascade,
+            fold_twiddle: offset.twiddle(1, 1),
+            block_twiddles,
+            lane_twiddles: to_planar(&lane_twiddles, lanes),
         }
     }
 
-    /// The size in vectors.
-    pub(super) fn vectors(&self) -> usize {
-        self.vectors
+    /// In each leaf's second step: two butterflies of radix 2, or one of radix 4.
+    const fn twiddle_vectors(lanes: usize) -> usize {
+        match last_radix(lanes) {
+            1 => 0,
+            2 => 2,
+            _ => 3,
+        }
     }
 
-    /// Readies the kernel for many transforms. `VECTORS` is its size, so that a small transform
-    /// compiles to straight code, or 0 for any size.
+    /// The greatest power in the inverse FFT of `signal × row`. Once that passes `enough`, it may
+    /// stop early and return a lower bound; the flag says whether the result is exact.
+    ///
+    /// `VECTORS` is the size, so that a small transform compiles to straight code, or 0 for any
+    /// size; longer inputs are then folded onto it. `is_undelayed` promises that the offset is 0.
     #[inline(always)]
-    pub(super) fn load<'a, S: Simd, const VECTORS: usize>(
-        &'a self,
+    pub(super) fn peak<S: Simd, const VECTORS: usize>(
+        &self,
         simd: S,
-        work: &'a mut [f32],
-    ) -> Loaded<'a, S, VECTORS> {
-        Loaded {
-            simd,
-            kernel: self,
-            leaf: Leaf::new(simd, &self.leaf_twiddles),
-            first_twiddles: &self.first_twiddles,
-            work,
-        }
-    }
-}
-
-/// What leaves a power of 4 for the later passes and the leaf.
-const fn first_radix(vectors: usize) -> usize {
-    match vectors.ilog2() {
-        2 => 1,
-        even if even % 2 == 0 => 4,
-        _ => 2,
-    }
-}
-
-pub(super) struct Loaded<'a, S: Simd, const VECTORS: usize> {
-    simd: S,
-    kernel: &'a Kernel,
-    leaf: Leaf<S>,
-    first_twiddles: &'a [f32],
-    work: &'a mut [f32],
-}
-
-impl<S: Simd, const VECTORS: usize> Loaded<'_, S, VECTORS> {
-    /// The greatest power in the inverse FFT of `signal × row`, or any lower bound on it that is
-    /// above `enough`. With `VECTORS` = 0, inputs longer than the transform are folded onto it.
-    #[inline(always)]
-    pub(super) fn peak(&mut self, signal: &[f32], row: &[f32], enough: f32) -> f32 {
-        let (simd, floats) = (self.simd, Lanes::<S>::FLOATS);
-        let vectors = if VECTORS == 0 { self.kernel.vectors } else { VECTORS };
-        let (len, radix) = (vectors * floats, first_radix(vectors));
-        let (work, twiddles) = (&mut self.work[..len], &self.first_twiddles[..len - len / radix]);
-        if VECTORS == 0 && signal.len() > len {
-            fold(simd, signal, row, work);
-            match radix {
-                1 => {}
-                2 => pass_2(simd, twiddles, work),
-                _ => pass_4(simd, twiddles, work),
-            }
+        (signal, row): (&[f32], &[f32]),
+        work: &mut [f32],
+        is_undelayed: bool,
+        enough: f32,
+    ) -> (f32, bool) {
+        let floats = Lanes::<S>::FLOATS;
+        let vectors = if VECTORS == 0 { work.len() / floats } else { VECTORS };
+        let work = &mut work[..vectors * floats];
+        if VECTORS == 0 && signal.len() > work.len() {
+            self.fold(simd, signal, row, work);
+            self.cascade.first_pass(simd, work);
         } else {
-            let (signal, row) = (&signal[..len], &row[..len]);
-            match radix {
-                1 => {
-                    return self
-                        .leaf
-                        .peak(products(simd, four(signal, floats), four(row, floats)))
-                        .reduce_max();
-                }
-                2 => first_pass_2(simd, signal, row, twiddles, work),
-                _ => first_pass_4(simd, signal, row, twiddles, work),
-            }
+            self.first_pass(simd, &signal[..work.len()], &row[..work.len()], work, is_undelayed);
         }
 
-        // Depth first: each block stays in the L1 cache, and a lost cause is dropped early.
-        let group = vectors.min(16);
-        let mut peaks = S::f32s::splat(simd, 0.0);
+        let count = vectors / 4;
+        let leaves = Leaves {
+            simd,
+            scalar: &self.cascade.leaves[..count],
+            blocks: &self.block_twiddles[..count],
+            lanes: &self.lane_twiddles[..count * Leaves::<S>::TWIDDLE_FLOATS],
+        };
+        if vectors == 4 {
+            return (
+                leaves.last_step(0, leaves.second_step(0, leaves.first_step(0, work))).reduce_max(),
+                true,
+            );
+        }
+        let (group, mut peaks) = (vectors.min(16), S::f32s::splat(simd, 0.0));
         for start in (0..vectors / group).map(|index| index * group) {
-            for (block, twiddles) in if vectors > 16 { &self.kernel.passes[..] } else { &[] } {
-                if start & (block - 1) == 0 {
-                    pass_4(simd, twiddles, &mut work[start * floats..][..block * floats]);
-                }
+            if vectors > 16 {
+                self.cascade.descend(simd, work, start);
             }
-            for rows in work[start * floats..][..group * floats].chunks_exact(4 * floats) {
-                peaks = peaks.max(self.leaf.peak(load_four(simd, four(rows, floats))));
+            // A leaf is one long chain of dependent steps, so two take turns to fill the pipes.
+            for (a, b) in (start / 8..(start + group) / 8).map(|pair| (2 * pair, 2 * pair + 1)) {
+                let rows = (leaves.first_step(a, work), leaves.first_step(b, work));
+                let rows = (leaves.second_step(a, rows.0), leaves.second_step(b, rows.1));
+                peaks = peaks.max(leaves.last_step(a, rows.0)).max(leaves.last_step(b, rows.1));
             }
             if start + group < vectors && peaks.simd_gt(enough).any_true() {
-                break;
+                return (peaks.reduce_max(), false);
             }
         }
-        peaks.reduce_max()
+        (peaks.reduce_max(), true)
     }
-}
 
-/// Sums the stretches of a product that is longer than the transform, which alias onto each other.
-#[inline(always)]
-fn fold<S: Simd>(simd: S, signal: &[f32], row: &[f32], work: &mut [f32]) {
-    let floats = Lanes::<S>::FLOATS;
-    for (stretch, (signal, row)) in
-        signal.chunks(work.len()).zip(row.chunks(work.len())).enumerate()
-    {
-        let factors = signal.chunks_exact(floats).zip(row.chunks_exact(floats));
-        for (sum, (signal, row)) in work.chunks_exact_mut(floats).zip(factors) {
-            let product = product(simd, signal, row);
-            if stretch == 0 { product } else { product + Lanes::load(simd, sum, 0) }.store(sum, 0);
+    #[inline(always)]
+    fn first_pass<S: Simd>(
+        &self,
+        simd: S,
+        signal: &[f32],
+        row: &[f32],
+        work: &mut [f32],
+        is_undelayed: bool,
+    ) {
+        let floats = Lanes::<S>::FLOATS;
+        let twiddles = splat_three(simd, &self.cascade.first_twiddles);
+        match first_radix(work.len() / floats) {
+            1 => self.fold(simd, signal, row, work),
+            2 => {
+                for ((signal, row), (sums, gaps)) in
+                    halves::<S>(signal).zip(halves::<S>(row)).zip(halves_mut::<S>(work))
+                {
+                    let (sum, gap) = product(simd, signal.0, row.0)
+                        .plus_minus(product(simd, signal.1, row.1), twiddles[0]);
+                    sum.store(sums, 0);
+                    gap.store(gaps, 0);
+                }
+            }
+            _ => {
+                for ((signal, row), places) in
+                    quarters::<S>(signal).zip(quarters::<S>(row)).zip(quarters_mut::<S>(work))
+                {
+                    let ([a, b, c, d], row) = (load_four(simd, signal), load_four(simd, row));
+                    let (a, b) = (a * row[0], b * row[1]);
+                    let outputs = if is_undelayed {
+                        finish_butterfly(a.plus_minus(c, row[2]), b.plus_minus(d, row[3]))
+                    } else {
+                        butterfly([a, b, c * row[2], d * row[3]], twiddles)
+                    };
+                    store_four(outputs, places);
+                }
+            }
+        }
+    }
+
+    /// Sums the stretches of the product, which alias onto each other, by Horner's rule.
+    #[inline(always)]
+    fn fold<S: Simd>(&self, simd: S, signal: &[f32], row: &[f32], work: &mut [f32]) {
+        let (floats, twiddle) = (Lanes::<S>::FLOATS, Lanes::splat(simd, self.fold_twiddle));
+        for (rank, (signal, row)) in
+            signal.chunks_exact(work.len()).zip(row.chunks_exact(work.len())).rev().enumerate()
+        {
+            let factors = signal.chunks_exact(floats).zip(row.chunks_exact(floats));
+            for (sum, (signal, row)) in work.chunks_exact_mut(floats).zip(factors) {
+                let product = product(simd, signal, row);
+                if rank == 0 { product } else { product.plus(Lanes::load(simd, sum, 0), twiddle) }
+                    .store(sum, 0);
+            }
         }
     }
 }
@@ -170,180 +193,66 @@ fn product<S: Simd>(simd: S, signal: &[f32], row: &[f32]) -> Lanes<S> {
     Lanes::load(simd, signal, 0) * Lanes::load(simd, row, 0)
 }
 
-#[inline(always)]
-fn products<S: Simd>(simd: S, [a, b, c, d]: [&[f32]; 4], rows: [&[f32]; 4]) -> [Lanes<S>; 4] {
-    [
-        product(simd, a, rows[0]),
-        product(simd, b, rows[1]),
-        product(simd, c, rows[2]),
-        product(simd, d, rows[3]),
-    ]
-}
-
-#[inline(always)]
-fn four(floats: &[f32], len: usize) -> [&[f32]; 4] {
-    [&floats[..len], &floats[len..][..len], &floats[2 * len..][..len], &floats[3 * len..][..len]]
-}
-
-#[inline(always)]
-fn load_four<S: Simd>(simd: S, [a, b, c, d]: [&[f32]; 4]) -> [Lanes<S>; 4] {
-    [
-        Lanes::load(simd, a, 0),
-        Lanes::load(simd, b, 0),
-        Lanes::load(simd, c, 0),
-        Lanes::load(simd, d, 0),
-    ]
-}
-
-#[inline(always)]
-fn butterfly<S: Simd>([a, b, c, d]: [Lanes<S>; 4]) -> [Lanes<S>; 4] {
-    let (even, even_gap, odd, odd_gap) = (a + c, a - c, b + d, b - d);
-    [
-        even + odd,
-        Lanes { re: even_gap.re - odd_gap.im, im: even_gap.im + odd_gap.re },
-        even - odd,
-        Lanes { re: even_gap.re + odd_gap.im, im: even_gap.im - odd_gap.re },
-    ]
-}
-
-#[inline(always)]
-fn load_three<S: Simd>(simd: S, twiddles: &[f32]) -> [Lanes<S>; 3] {
-    [Lanes::load(simd, twiddles, 0), Lanes::load(simd, twiddles, 1), Lanes::load(simd, twiddles, 2)]
-}
-
-#[inline(always)]
-fn twiddled_butterfly<S: Simd>(rows: [Lanes<S>; 4], twiddles: [Lanes<S>; 3]) -> [Lanes<S>; 4] {
-    let [a, b, c, d] = butterfly(rows);
-    [a, b * twiddles[0], c * twiddles[1], d * twiddles[2]]
-}
-
-/// The vectors of `block` in fours, one from each quarter.
-#[inline(always)]
-fn quarters(block: &[f32], floats: usize) -> impl Iterator<Item = [&[f32]; 4]> {
-    let [a, b, c, d] = four(block, block.len() / 4);
-    let lower = a.chunks_exact(floats).zip(b.chunks_exact(floats));
-    lower
-        .zip(c.chunks_exact(floats).zip(d.chunks_exact(floats)))
-        .map(|((a, b), (c, d))| [a, b, c, d])
-}
-
-#[inline(always)]
-fn quarters_mut(block: &mut [f32], floats: usize) -> impl Iterator<Item = [&mut [f32]; 4]> {
-    let (lower, upper) = block.split_at_mut(block.len() / 2);
-    halves_mut(lower, floats).zip(halves_mut(upper, floats)).map(|((a, b), (c, d))| [a, b, c, d])
-}
-
-#[inline(always)]
-fn halves(block: &[f32], floats: usize) -> impl Iterator<Item = (&[f32], &[f32])> {
-    let (lower, upper) = block.split_at(block.len() / 2);
-    lower.chunks_exact(floats).zip(upper.chunks_exact(floats))
-}
-
-#[inline(always)]
-fn halves_mut(block: &mut [f32], floats: usize) -> impl Iterator<Item = (&mut [f32], &mut [f32])> {
-    let (lower, upper) = block.split_at_mut(block.len() / 2);
-    lower.chunks_exact_mut(floats).zip(upper.chunks_exact_mut(floats))
-}
-
-#[inline(always)]
-fn step_2<S: Simd>(
-    simd: S,
-    a: Lanes<S>,
-    b: Lanes<S>,
-    twiddle: &[f32],
-    places: (&mut [f32], &mut [f32]),
-) {
-    (a + b).store(places.0, 0);
-    ((a - b) * Lanes::load(simd, twiddle, 0)).store(places.1, 0);
-}
-
-#[inline(always)]
-fn step_4<S: Simd>(simd: S, rows: [Lanes<S>; 4], twiddles: &[f32], [a, b, c, d]: [&mut [f32]; 4]) {
-    let rows = twiddled_butterfly(rows, load_three(simd, twiddles));
-    rows[0].store(a, 0);
-    rows[1].store(b, 0);
-    rows[2].store(c, 0);
-    rows[3].store(d, 0);
-}
-
-#[inline(always)]
-fn first_pass_2<S: Simd>(simd: S, signal: &[f32], row: &[f32], twiddles: &[f32], work: &mut [f32]) {
-    let floats = Lanes::<S>::FLOATS;
-    let outputs = halves_mut(work, floats).zip(twiddles.chunks_exact(floats));
-    for ((signal, row), (places, twiddle)) in
-        halves(signal, floats).zip(halves(row, floats)).zip(outputs)
-    {
-        step_2(
-            simd,
-            product(simd, signal.0, row.0),
-            product(simd, signal.1, row.1),
-            twiddle,
-            places,
-        );
-    }
-}
-
-#[inline(always)]
-fn first_pass_4<S: Simd>(simd: S, signal: &[f32], row: &[f32], twiddles: &[f32], work: &mut [f32]) {
-    let floats = Lanes::<S>::FLOATS;
-    let outputs = quarters_mut(work, floats).zip(twiddles.chunks_exact(3 * floats));
-    for ((signal, row), (places, twiddles)) in
-        quarters(signal, floats).zip(quarters(row, floats)).zip(outputs)
-    {
-        step_4(simd, products(simd, signal, row), twiddles, places);
-    }
-}
-
-#[inline(always)]
-fn pass_2<S: Simd>(simd: S, twiddles: &[f32], block: &mut [f32]) {
-    let floats = Lanes::<S>::FLOATS;
-    for ((a, b), twiddle) in halves_mut(block, floats).zip(twiddles.chunks_exact(floats)) {
-        step_2(simd, Lanes::load(simd, a, 0), Lanes::load(simd, b, 0), twiddle, (a, b));
-    }
-}
-
-#[inline(always)]
-fn pass_4<S: Simd>(simd: S, twiddles: &[f32], block: &mut [f32]) {
-    let floats = Lanes::<S>::FLOATS;
-    for ([a, b, c, d], twiddles) in
-        quarters_mut(block, floats).zip(twiddles.chunks_exact(3 * floats))
-    {
-        step_4(simd, load_four(simd, [a, b, c, d]), twiddles, [a, b, c, d]);
-    }
-}
-
-/// The transform of four vectors, in registers.
+/// The three steps that finish the transform of four vectors, by the leaf's number.
 #[derive(Clone, Copy)]
-struct Leaf<S: Simd> {
-    first: [Lanes<S>; 3],
-    second: [Lanes<S>; 3],
+struct Leaves<'a, S> {
+    simd: S,
+    scalar: &'a [Leaf],
+    blocks: &'a [[[[f32; 4]; 2]; 3]],
+    lanes: &'a [f32],
 }
 
-impl<S: Simd> Leaf<S> {
+impl<S: Simd> Leaves<'_, S> {
+    const TWIDDLE_FLOATS: usize = Kernel::twiddle_vectors(Lanes::<S>::COUNT) * Lanes::<S>::FLOATS;
+
     #[inline(always)]
-    fn new(simd: S, twiddles: &[Aligned<f32>; 2]) -> Self {
-        Self { first: load_three(simd, &twiddles[0]), second: load_three(simd, &twiddles[1]) }
+    fn first_step(self, leaf: usize, work: &[f32]) -> [Lanes<S>; 4] {
+        let (simd, floats) = (self.simd, 4 * Lanes::<S>::FLOATS);
+        let rows = load_four(simd, split_four(&work[leaf * floats..][..floats]));
+        lane_quarters(butterfly(rows, splat_three(simd, &self.scalar[leaf].twiddles)))
     }
 
-    /// The greatest output power in each lane.
     #[inline(always)]
-    fn peak(&self, rows: [Lanes<S>; 4]) -> S::f32s {
-        let rows = lane_quarters(twiddled_butterfly(rows, self.first));
-        let [a, b, c, d] = match Lanes::<S>::COUNT {
-            4 => butterfly(rows),
-            8 => {
-                let [a, b, c, d] = twiddled_butterfly(rows, self.second);
-                let ((a, b), (c, d)) = (a.interleave(b), c.interleave(d));
-                [a + b, a - b, c + d, c - d]
+    fn second_step(self, leaf: usize, rows: [Lanes<S>; 4]) -> [Lanes<S>; 4] {
+        let (simd, [a, b, c], repeat) = (self.simd, &self.blocks[leaf], Lanes::repeat_four);
+        let rows = butterfly(rows, [repeat(simd, a), repeat(simd, b), repeat(simd, c)]);
+        match last_radix(Lanes::<S>::COUNT) {
+            1 => rows,
+            2 => {
+                let ((a, b), (c, d)) = (rows[0].interleave(rows[1]), rows[2].interleave(rows[3]));
+                [a, b, c, d]
             }
-            _ => butterfly(lane_quarters(twiddled_butterfly(rows, self.second))),
-        };
-        a.power().max(b.power()).max(c.power().max(d.power()))
+            _ => lane_quarters(rows),
+        }
+    }
+
+    /// Returns the greatest power in each lane.
+    #[inline(always)]
+    fn last_step(self, leaf: usize, rows: [Lanes<S>; 4]) -> S::f32s {
+        let (simd, load) = (self.simd, Lanes::load);
+        let twiddles = &self.lanes[leaf * Self::TWIDDLE_FLOATS..][..Self::TWIDDLE_FLOATS];
+        greatest_power(match last_radix(Lanes::<S>::COUNT) {
+            1 => rows,
+            2 => {
+                let (a, b) = rows[0].plus_minus(rows[1], load(simd, twiddles, 0));
+                let (c, d) = rows[2].plus_minus(rows[3], load(simd, twiddles, 1));
+                [a, b, c, d]
+            }
+            _ => butterfly(
+                rows,
+                [load(simd, twiddles, 0), load(simd, twiddles, 1), load(simd, twiddles, 2)],
+            ),
+        })
     }
 }
 
-/// Output i holds quarter i of the lanes of all four inputs, so that a butterfly across the
-/// outputs is one across the lanes of each input.
+#[inline(always)]
+pub(super) fn greatest_power<S: Simd>([a, b, c, d]: [Lanes<S>; 4]) -> S::f32s {
+    a.power().max(b.power()).max(c.power().max(d.power()))
+}
+
+/// Output i holds quarter i of the lanes of all four inputs in turn, so that a butterfly across
+/// the outputs is one across the lanes of each input.
 #[inline(always)]
 fn lane_quarters<S: Simd>([a, b, c, d]: [Lanes<S>; 4]) -> [Lanes<S>; 4] {
     let ((low_ac, high_ac), (low_bd, high_bd)) = (a.interleave(c), b.interleave(d));

@@ -3,6 +3,7 @@
 mod kernel;
 mod product;
 mod race;
+mod screen;
 mod sum;
 
 pub(crate) use product::{ProductSearch, Rows};

@@ -10,9 +10,11 @@ use num_complex::Complex32;
 
 use super::kernel::{Kernel, MIN_SIZE};
 use super::race::Race;
+use super::screen::Screen;
 use crate::aligned::Aligned;
+use crate::cascade::Offset;
 use crate::ofdm::{Ofdm, Selection, Transform};
-use crate::planar::{Lanes, lane_count, to_planar};
+use crate::planar::{Lanes, lane_count};
 use crate::vector;
 
 /// Folding more often than this costs more than rustfft on the size itself.
@@ -29,11 +31,48 @@ pub(crate) enum Rows {
     PerAntenna,
 }
 
-/// Takes the peak of one part.
+/// Takes the peak of one part. Far-apart delays come first, since they tell most.
 #[derive(Clone, Debug)]
 enum Engine {
-    Kernel { kernel: Arc<Kernel>, work: Aligned<f32> },
-    Rustfft { transform: Transform, work: Vec<Complex32> },
+    Kernel { by_delay: Arc<[Kernel]>, work: Aligned<f32> },
+    Rustfft { transform: Transform, ramps: Arc<[Complex32]>, work: Vec<Complex32> },
+}
+
+impl Engine {
+    /// Also returns the length of a row.
+    fn new(ofdm: &Ofdm, lanes: usize) -> (Self, usize) {
+        let (span, samples) = (ofdm.layout().span(), ofdm.symbol_samples());
+        let delays = |size: usize| {
+            let mut delays: Vec<u64> = (0..(samples / size) as u64).collect();
+            delays.sort_by_key(|delay| delay.reverse_bits());
+            delays.into_iter()
+        };
+        // Any divisor of the sample count will do as a part's size, and null carriers allow
+        // one below the FFT size: LTE's 4 × 1,536 samples are 6 × 1,024.
+        let size = span.next_power_of_two().max(MIN_SIZE).min(1 << samples.trailing_zeros());
+        if size >= MIN_SIZE && span <= MAX_FOLDS * size {
+            let kernel = |delay| {
+                Kernel::new(
+                    size,
+                    lanes,
+                    Offset { numerator: delay, denominator: (samples / size) as u64 },
+                )
+            };
+            let engine = Self::Kernel {
+                by_delay: delays(size).map(kernel).collect(),
+                work: Aligned::zeros(2 * size),
+            };
+            return (engine, span.next_multiple_of(size));
+        }
+        let size = ofdm.layout().fft_size();
+        let ramp =
+            |delay| (0..size as u64).map(move |place| vector::turn(place * delay, samples as u64));
+        let (transform, work) = (Transform::inverse(size), vec![Complex32::ZERO; size]);
+        (
+            Self::Rustfft { transform, ramps: delays(size).flat_map(ramp).collect(), work },
+            size.next_multiple_of(lanes),
+        )
+    }
 }
 
 /// Finds the candidate whose worst antenna has the lowest PAPR.
@@ -42,17 +81,15 @@ pub(crate) struct ProductSearch {
     level: Level,
     engine: Engine,
     kind: Rows,
+    candidates: usize,
     /// Occupied carriers counted from the lowest; a shift in frequency leaves the peak alone.
     places: Selection,
     staging: Vec<Complex32>,
     rows: Arc<Aligned<f32>>,
-    /// The delay of each part as a phase ramp, far-apart parts first.
-    ramps: Arc<Aligned<f32>>,
-    /// Each antenna's signal times each ramp.
     signals: Aligned<f32>,
     /// 1/energy for each antenna and candidate.
     weights: Vec<f32>,
-    candidates: usize,
+    screen: Option<Screen>,
     race: Race,
 }
 
@@ -62,54 +99,23 @@ impl ProductSearch {
     }
 
     fn at_level(level: Level, ofdm: &Ofdm, candidates: usize, kind: Rows) -> Self {
-        let (layout, samples, lanes) = (ofdm.layout(), ofdm.symbol_samples(), lane_count(level));
-        // Any divisor of the sample count will do as a part's size, and null carriers allow
-        // one below the FFT size: LTE's 4 × 1,536 samples are 6 × 1,024.
-        let size =
-            layout.span().next_power_of_two().max(MIN_SIZE).min(1 << samples.trailing_zeros());
-        let (size, engine) = if size >= MIN_SIZE && layout.span() <= MAX_FOLDS * size {
-            (
-                size,
-                Engine::Kernel {
-                    kernel: Arc::new(Kernel::new(size, lanes)),
-                    work: Aligned::zeros(2 * size),
-                },
-            )
-        } else {
-            let size = layout.fft_size();
-            (
-                size,
-                Engine::Rustfft {
-                    transform: Transform::inverse(size),
-                    work: vec![Complex32::ZERO; size],
-                },
-            )
-        };
-        let row_len = layout.span().max(size).next_multiple_of(lanes);
-
-        let mut offsets: Vec<usize> = (0..samples / size).collect();
-        offsets.sort_by_key(|offset| offset.reverse_bits());
-        let ramp = |offset| {
-            (0..row_len as u64)
-                .map(move |place| vector::turn(place * offset as u64, samples as u64))
-        };
-        let ramps: Vec<Complex32> = offsets.into_iter().flat_map(ramp).collect();
-
-        let lowest = layout.occupied_carriers()[0];
+        let (carriers, lanes) = (ofdm.layout().occupied_carriers(), lane_count(level));
+        let (engine, row_len) = Engine::new(ofdm, lanes);
         let rows = candidates * if kind == Rows::PerAntenna { ofdm.antennas() } else { 1 };
+        // Rows that change with every symbol are not worth a second layout.
+        let is_screened = kind != Rows::PerAntenna
+            && matches!(&engine, Engine::Kernel { work, .. } if work.len() == 2 * row_len);
         Self {
+            screen: is_screened.then(|| Screen::new(row_len, lanes, candidates)).flatten(),
             level,
             engine,
             kind,
-            places: Selection::new(
-                layout.occupied_carriers().iter().map(|carrier| (carrier - lowest) as usize),
-            ),
+            candidates,
+            places: Selection::new(carriers.iter().map(|carrier| (carrier - carriers[0]) as usize)),
             staging: vec![Complex32::ZERO; row_len],
             rows: Arc::new(Aligned::zeros(2 * row_len * rows)),
-            signals: Aligned::zeros(2 * ramps.len() * ofdm.antennas()),
-            ramps: Arc::new(to_planar(&ramps, lanes)),
+            signals: Aligned::zeros(2 * row_len * ofdm.antennas()),
             weights: vec![1.0; candidates * ofdm.antennas()],
-            candidates,
             race: Race::new(candidates, lanes),
         }
     }
@@ -117,6 +123,7 @@ impl ProductSearch {
     /// Sets a row from values on the occupied carriers. Clones share the table until then.
     pub(crate) fn set_row(&mut self, index: usize, values: &[Complex32]) {
         self.places.scatter(values, &mut self.staging);
+        self.screen.iter_mut().for_each(|screen| screen.set_row(index, &self.staging));
         let floats = 2 * self.staging.len();
         let row = &mut Arc::make_mut(&mut self.rows)[index * floats..][..floats];
         dispatch!(self.level, simd => split_parts(simd, &self.staging, row));
@@ -129,40 +136,48 @@ impl ProductSearch {
 
     #[inline(always)]
     fn search<S: Simd>(&mut self, simd: S, carriers: &[Complex32]) -> usize {
-        let antennas = carriers.len() / self.places.len();
-        for (antenna, carriers) in carriers.chunks_exact(self.places.len()).enumerate() {
-            self.load_signal(simd, antenna, carriers);
+        let occupied = self.places.len();
+        let antenna_bits = usize::from(carriers.len() > occupied);
+        // Antenna 0 comes last, so that it is still staged for the screen.
+        for antenna in (0..1 + antenna_bits).rev() {
+            self.load_signal(simd, antenna, &carriers[antenna * occupied..]);
         }
-        let floats = 2 * self.staging.len();
+        let given = match &mut self.screen {
+            Some(screen) => screen.run(simd, &self.staging, &self.weights[..self.candidates]),
+            None => &[],
+        };
         let factors = Factors {
-            signals: &self.signals[..antennas * self.ramps.len()],
+            given,
+            signals: &self.signals,
             rows: &self.rows,
             weights: &self.weights,
-            floats,
-            antenna_floats: self.ramps.len(),
-            antenna_bits: antennas - 1,
-            row_bits: usize::from(self.kind == Rows::PerAntenna) * (antennas - 1),
+            floats: 2 * self.staging.len(),
+            antenna_bits,
+            row_bits: if self.kind == Rows::PerAntenna { antenna_bits } else { 0 },
             candidates: self.candidates,
         };
         let race = &mut self.race;
         match &mut self.engine {
-            Engine::Kernel { kernel, work } => {
-                match (floats == work.len()).then_some(kernel.vectors()) {
-                    Some(4) => factors.race_kernel::<S, 4>(simd, race, kernel, work),
-                    Some(8) => factors.race_kernel::<S, 8>(simd, race, kernel, work),
-                    Some(16) => factors.race_kernel::<S, 16>(simd, race, kernel, work),
-                    _ => factors.race_kernel::<S, 0>(simd, race, kernel, work),
+            Engine::Kernel { by_delay, work } => {
+                match (factors.floats == work.len()).then_some(work.len() / Lanes::<S>::FLOATS) {
+                    Some(4) => factors.race_kernel::<S, 4>(simd, race, by_delay, work),
+                    Some(8) => factors.race_kernel::<S, 8>(simd, race, by_delay, work),
+                    Some(16) => factors.race_kernel::<S, 16>(simd, race, by_delay, work),
+                    _ => factors.race_kernel::<S, 0>(simd, race, by_delay, work),
                 }
             }
-            Engine::Rustfft { transform, work } => race.run(
+            Engine::Rustfft { transform, ramps, work } => race.run(
                 simd,
-                factors.parts(),
+                (ramps.len() / work.len()) << antenna_bits,
+                given,
                 #[inline(always)]
                 |candidate, part, _| {
-                    let (signal, row, weight) = factors.of(candidate, part);
+                    let (delay, (signal, row), weight) = factors.of(candidate, part);
                     join_product(simd, signal, row, work);
+                    let ramp = &ramps[delay * work.len()..];
+                    vector::multiply(work, ramp);
                     transform.run(work);
-                    weight * vector::peak_and_energy(work).0
+                    (weight * vector::peak_and_energy(work).0, true)
                 },
             ),
         }
@@ -171,25 +186,21 @@ impl ProductSearch {
     #[inline(always)]
     fn load_signal<S: Simd>(&mut self, simd: S, antenna: usize, carriers: &[Complex32]) {
         self.places.scatter(carriers, &mut self.staging);
-        let (floats, vector) = (2 * self.staging.len(), Lanes::<S>::FLOATS);
-        let signals = &mut self.signals[antenna * self.ramps.len()..][..self.ramps.len()];
-        let (undelayed, delayed) = signals.split_at_mut(floats);
-        split_parts(simd, &self.staging, undelayed);
-        for (signal, ramp) in
-            delayed.chunks_exact_mut(floats).zip(self.ramps[floats..].chunks_exact(floats))
-        {
-            let factors = undelayed.chunks_exact(vector).zip(ramp.chunks_exact(vector));
-            for (product, (value, ramp)) in signal.chunks_exact_mut(vector).zip(factors) {
-                (Lanes::load(simd, value, 0) * Lanes::load(simd, ramp, 0)).store(product, 0);
-            }
-        }
+        let floats = 2 * self.staging.len();
+        let signal = &mut self.signals[antenna * floats..][..floats];
+        split_parts(simd, &self.staging, signal);
 
+        let antennas = self.weights.len() / self.candidates;
         let weights = &mut self.weights[antenna * self.candidates..][..self.candidates];
-        let rows_each = self.rows.len() / (floats * self.candidates);
-        let rows = self.rows.chunks_exact(floats).skip(antenna % rows_each).step_by(rows_each);
-        let same = if self.kind == Rows::Phases { self.candidates } else { 1 };
-        for (weights, row) in weights.chunks_mut(same).zip(rows) {
-            weights.fill(product_energy(simd, undelayed, row).max(f32::MIN_POSITIVE).recip());
+        let alike = if self.kind == Rows::Phases { self.candidates } else { 1 };
+        for (candidate, weights) in weights.chunks_mut(alike).enumerate() {
+            let row = if self.kind == Rows::PerAntenna {
+                candidate * antennas + antenna
+            } else {
+                candidate
+            };
+            let energy = product_energy(simd, signal, &self.rows[row * floats..][..floats]);
+            weights.fill(energy.max(f32::MIN_POSITIVE).recip());
         }
     }
 }
@@ -197,12 +208,13 @@ impl ProductSearch {
 /// The tables of one search. With two antennas, the parts alternate between them.
 #[derive(Clone, Copy)]
 struct Factors<'a> {
+    /// Part 0 of the candidates that the screen took.
+    given: &'a [f32],
     signals: &'a [f32],
     rows: &'a [f32],
     weights: &'a [f32],
-    /// In one row, or one part's signal.
+    /// In one row or signal.
     floats: usize,
-    antenna_floats: usize,
     /// 1 if there are two antennas, and 1 if each has its own rows.
     antenna_bits: usize,
     row_bits: usize,
@@ -210,21 +222,16 @@ struct Factors<'a> {
 }
 
 impl<'a> Factors<'a> {
+    /// The delay's rank, the signal and row, and 1/energy.
     #[inline(always)]
-    fn parts(&self) -> usize {
-        self.signals.len() / self.floats
-    }
-
-    /// The signal, the row, and 1/energy.
-    #[inline(always)]
-    fn of(&self, candidate: usize, part: usize) -> (&'a [f32], &'a [f32], f32) {
-        let (delay, antenna) = (part >> self.antenna_bits, part & self.antenna_bits);
+    fn of(&self, candidate: usize, part: usize) -> (usize, (&'a [f32], &'a [f32]), f32) {
+        let antenna = part & self.antenna_bits;
         let row = candidate << self.row_bits | antenna & self.row_bits;
-        (
-            &self.signals[antenna * self.antenna_floats + delay * self.floats..][..self.floats],
+        let factors = (
+            &self.signals[antenna * self.floats..][..self.floats],
             &self.rows[row * self.floats..][..self.floats],
-            self.weights[antenna * self.candidates + candidate],
-        )
+        );
+        (part >> self.antenna_bits, factors, self.weights[antenna * self.candidates + candidate])
     }
 
     #[inline(always)]
@@ -232,20 +239,28 @@ impl<'a> Factors<'a> {
         self,
         simd: S,
         race: &mut Race,
-        kernel: &Kernel,
+        kernels: &[Kernel],
         work: &mut [f32],
     ) -> usize {
+        // Each size becomes a function of its own, which the register allocator handles better.
         simd.vectorize(
             #[inline(always)]
             || {
-                let mut kernel = kernel.load::<S, VECTORS>(simd, work);
                 race.run(
                     simd,
-                    self.parts(),
+                    kernels.len() << self.antenna_bits,
+                    self.given,
                     #[inline(always)]
-                    |candidate, part, hopeless| {
-                        let (signal, row, weight) = self.of(candidate, part);
-                        weight * kernel.peak(signal, row, hopeless / weight)
+                    |candidate, part, enough| {
+                        let (delay, factors, weight) = self.of(candidate, part);
+                        let (peak, is_exact) = kernels[delay].peak::<S, VECTORS>(
+                            simd,
+                            factors,
+                            work,
+                            delay == 0,
+                            enough / weight,
+                        );
+                        (weight * peak, is_exact)
                     },
                 )
             },

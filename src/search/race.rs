@@ -1,7 +1,11 @@
 //! Best-first search for the candidate whose greatest part is lowest.
 //!
 //! The greatest of any parts is a lower bound on the greatest of all. So the race takes one part
-//! of every candidate, and then always refines the lowest bound, until that bound is complete.
+//! of every candidate, and then refines the lowest bound until that bound is complete.
+//!
+//! What usually wins is known from earlier symbols, and saves time in two ways: a part is given
+//! up once it is well above that, and bounds well below it are refined together, so that the CPU
+//! can overlap their transforms. Neither changes who wins.
 
 use fearless_simd::prelude::*;
 
@@ -9,69 +13,113 @@ use crate::planar::Lanes;
 
 /// Values within this ratio (0.00004 dB) are equal but for rounding, and the lower index wins.
 const TIE: f32 = 1.0 + 1e-5;
+/// A part is given up this far (0.15 dB) over the usual winner, and taken again if it matters.
+const PATIENCE: f32 = 1.035;
+/// Bounds under this share of the usual winner will most likely need refining.
+const PROMISE: f32 = 0.95;
+/// The weight of the latest winner in the usual one.
+const LEARNING_RATE: f32 = 0.125;
 
 #[derive(Clone, Debug)]
 pub(super) struct Race {
     /// Padded with infinity to whole vectors.
     bounds: Vec<f32>,
     parts_done: Vec<u32>,
+    usual_winner: f32,
 }
 
 impl Race {
     pub(super) fn new(candidates: usize, lanes: usize) -> Self {
-        Self {
-            bounds: vec![f32::INFINITY; candidates.next_multiple_of(lanes)],
-            parts_done: vec![0; candidates],
-        }
+        let bounds = vec![f32::INFINITY; candidates.next_multiple_of(lanes)];
+        Self { bounds, parts_done: vec![0; candidates], usual_winner: 1.0 }
     }
 
-    /// `value(candidate, part, hopeless)` may return any lower bound that is above `hopeless`.
+    /// Finds the winner. Values are PAPRs, as plain ratios.
+    ///
+    /// `value(candidate, part, enough)` returns the part's value and `true`, or else a lower bound
+    /// on it that is above `enough` and `false`. Part 0 of the first candidates is `given`.
     #[inline(always)]
     pub(super) fn run<S: Simd>(
         &mut self,
         simd: S,
         parts: usize,
-        mut value: impl FnMut(usize, usize, f32) -> f32,
+        given: &[f32],
+        mut value: impl FnMut(usize, usize, f32) -> (f32, bool),
     ) -> usize {
+        let (bounds, parts_done) = (&mut self.bounds[..], &mut self.parts_done[..]);
+        let mut enough = PATIENCE * self.usual_winner;
         // `max` drops the NaN that an overflow can give, so the race always ends.
-        for (candidate, bound) in self.bounds[..self.parts_done.len()].iter_mut().enumerate() {
-            *bound = value(candidate, 0, f32::INFINITY).max(0.0);
+        bounds.iter_mut().zip(given).for_each(|(bound, found)| *bound = found.max(0.0));
+        parts_done.fill(1);
+        for candidate in given.len()..parts_done.len() {
+            let (found, is_exact) = value(candidate, 0, enough);
+            (bounds[candidate], parts_done[candidate]) = (found.max(0.0), is_exact.into());
         }
-        self.parts_done.fill(1);
-        let mut hopeless = f32::INFINITY;
-        loop {
-            let leader = first_lowest(simd, &self.bounds);
-            let part = self.parts_done[leader] as usize;
-            if part == parts {
-                return leader;
+
+        for (bounds, first) in bounds.chunks_mut(64).zip((0..).step_by(64)) {
+            for part in 1..parts {
+                let mut promising = at_most(simd, bounds, PROMISE * self.usual_winner);
+                if promising == 0 {
+                    break;
+                }
+                while promising != 0 {
+                    let index = promising.trailing_zeros() as usize;
+                    let (found, is_exact) = value(first + index, part, enough);
+                    bounds[index] = bounds[index].max(found);
+                    parts_done[first + index] += u32::from(is_exact);
+                    promising &= promising - 1;
+                }
             }
-            let bound = self.bounds[leader].max(value(leader, part, hopeless));
-            (self.bounds[leader], self.parts_done[leader]) = (bound, part as u32 + 1);
-            if part + 1 == parts {
-                hopeless = hopeless.min(bound * TIE * TIE);
+        }
+
+        // Once the lowest value is known, only those that may tie with it are looked at.
+        let mut tie_limit = None;
+        loop {
+            let limit = match tie_limit {
+                Some(limit) => limit,
+                None => lowest(simd, bounds),
+            };
+            let leader = first_at_most(simd, bounds, limit);
+            let (bound, part) = (bounds[leader], parts_done[leader] as usize);
+            if part < parts {
+                enough = enough.max(PATIENCE * bound);
+                let (found, is_exact) = value(leader, part, enough);
+                bounds[leader] = bound.max(found);
+                parts_done[leader] += u32::from(is_exact);
+            } else if tie_limit.replace(bound * TIE).is_some() {
+                self.usual_winner += LEARNING_RATE * (bound.clamp(1.0, 1e6) - self.usual_winner);
+                return leader;
             }
         }
     }
 }
 
-/// The first index whose value ties with the lowest.
 #[inline(always)]
-fn first_lowest<S: Simd>(simd: S, values: &[f32]) -> usize {
-    let lanes = Lanes::<S>::COUNT;
+fn lowest<S: Simd>(simd: S, values: &[f32]) -> f32 {
     let mut lowest = S::f32s::splat(simd, f32::INFINITY);
-    for vector in values.chunks_exact(lanes) {
+    for vector in values.chunks_exact(Lanes::<S>::COUNT) {
         lowest = lowest.min(S::f32s::from_slice(simd, vector));
     }
-    let threshold = lowest.reduce_min() * TIE;
-    // Masks are joined 64 at a time, since a branch for each vector would be mispredicted.
+    lowest.reduce_min()
+}
+
+/// A bit for each of up to 64 values that is at most `limit`.
+#[inline(always)]
+fn at_most<S: Simd>(simd: S, values: &[f32], limit: f32) -> u64 {
+    let mut mask = 0;
+    for (index, vector) in values.chunks_exact(Lanes::<S>::COUNT).enumerate() {
+        mask |= S::f32s::from_slice(simd, vector).simd_le(limit).to_bitmask()
+            << (index * Lanes::<S>::COUNT);
+    }
+    mask
+}
+
+#[inline(always)]
+fn first_at_most<S: Simd>(simd: S, values: &[f32], limit: f32) -> usize {
     for (block, values) in values.chunks(64).enumerate() {
-        let mut ties = 0;
-        for (index, vector) in values.chunks_exact(lanes).enumerate() {
-            ties |= S::f32s::from_slice(simd, vector).simd_le(threshold).to_bitmask()
-                << (index * lanes);
-        }
-        if ties != 0 {
-            return 64 * block + ties.trailing_zeros() as usize;
+        let mask = at_most(simd, values, limit);
+        if mask != 0 {
+            return 64 * block + mask.trailing_zeros() as usize;
         }
     }
     0

@@ -1,39 +1,45 @@
 //! The search over candidates that are sums of a few waveforms, one option from each group.
 //!
-//! Samples are sorted by their expected power, so the few that can hold the peak come first, and
-//! a candidate is dropped at the first block of them that passes the best peak so far. The
-//! combinations of the first groups fill the vector lanes.
+//! A candidate is dropped at the first block of samples that passes the best peak so far. Samples
+//! are sorted by their expected power, so the few that can hold the peak come first.
 
 use std::cmp::Reverse;
 
+use bytemuck::cast_slice;
 use fearless_simd::{Level, dispatch, prelude::*};
 use num_complex::Complex32;
 
 use crate::aligned::Aligned;
-use crate::planar::{Lanes, lane_count};
+use crate::planar::Lanes;
 use crate::vector;
+
+/// Samples between two looks at the peak. Most candidates end in their first block, so the branch
+/// after it is predictable.
+const BLOCK: usize = 64;
+/// With fewer candidates than this, sorting takes longer than it saves.
+const MIN_SORTED_CANDIDATES: usize = 512;
+/// The most combinations that are summed once for all.
+const MAX_INNER_COMBINATIONS: usize = 16;
 
 /// Finds the options whose sum has the lowest peak.
 #[derive(Clone, Debug)]
 pub(crate) struct SumSearch {
     level: Level,
+    /// In each waveform, padded with zeros to whole blocks.
     samples: usize,
     options: usize,
     /// The waveform with option 0 in every group.
-    base: Vec<Complex32>,
+    base: Aligned<Complex32>,
     /// What each option adds to `base`, by group, then option; option 0 adds nothing.
-    changes: Vec<Complex32>,
+    changes: Aligned<Complex32>,
     choice: Vec<usize>,
     trial: Vec<usize>,
-    work: Vec<Complex32>,
+    /// The first groups, and `base` plus each of their combinations.
+    inner_groups: usize,
+    inner: Aligned<Complex32>,
+    work: Aligned<Complex32>,
     /// Expected power's bits and sample index, hottest first.
     order: Vec<(Reverse<u32>, u32)>,
-    /// The groups whose combinations are in the lanes.
-    lane_groups: usize,
-    /// For each sorted sample, `base` plus each lane's combination.
-    lane_sums: Aligned<f32>,
-    /// The other groups' changes, by block of sorted samples, then group, then option.
-    sorted_changes: Aligned<f32>,
 }
 
 impl SumSearch {
@@ -42,36 +48,41 @@ impl SumSearch {
     }
 
     fn at_level(level: Level, samples: usize, groups: usize, options: usize) -> Self {
-        let lanes = lane_count(level);
-        let lane_groups = groups.min(lanes.ilog(options) as usize);
-        let padded = samples.next_multiple_of(lanes);
+        let samples = samples.next_multiple_of(BLOCK);
+        let inner_groups = groups.min(MAX_INNER_COMBINATIONS.ilog(options) as usize);
         Self {
+            inner_groups,
+            inner: Aligned::zeros(samples * options.pow(inner_groups as u32)),
             level,
             samples,
             options,
-            base: vec![Complex32::ZERO; samples],
-            changes: vec![Complex32::ZERO; samples * groups * options],
+            base: Aligned::zeros(samples),
+            changes: Aligned::zeros(samples * groups * options),
             choice: vec![0; groups],
             trial: vec![0; groups],
-            work: vec![Complex32::ZERO; samples],
-            order: Vec::with_capacity(padded),
-            lane_groups,
-            lane_sums: Aligned::zeros(2 * padded * lanes),
-            sorted_changes: Aligned::zeros(2 * padded * (groups - lane_groups) * options),
+            work: Aligned::zeros(samples),
+            order: vec![Default::default(); samples],
         }
     }
 
-    /// Sets the waveform that has option 0 in every group. Call this first.
+    /// Sets the waveform that has option 0 in every group. Each search starts with this, and then
+    /// sets every variant.
     pub(crate) fn set_base(&mut self, waveform: &[Complex32]) {
-        self.base.copy_from_slice(waveform);
+        let (base, padding) = self.base.split_at_mut(waveform.len());
+        base.copy_from_slice(waveform);
+        padding.fill(Complex32::ZERO);
     }
 
     /// Sets the waveform that differs from the base only in having `option` in `group`.
     pub(crate) fn set_variant(&mut self, group: usize, option: usize, waveform: &[Complex32]) {
-        let change = &mut self.changes[(group * self.options + option) * self.samples..];
-        for ((change, variant), base) in change.iter_mut().zip(waveform).zip(&self.base) {
-            *change = variant - base;
-        }
+        let change =
+            &mut self.changes[(group * self.options + option) * self.samples..][..self.samples];
+        change[waveform.len()..].fill(Complex32::ZERO);
+        let terms = change.iter_mut().zip(waveform).zip(&*self.base);
+        vector::widest(
+            #[inline(always)]
+            || terms.for_each(|((change, variant), base)| *change = variant - base),
+        );
     }
 
     fn change(&self, group: usize, option: usize) -> &[Complex32] {
@@ -80,13 +91,13 @@ impl SumSearch {
 
     /// The best option of each group, over all combinations.
     pub(crate) fn exact(&mut self) -> &[usize] {
-        if !self.choice.is_empty() {
-            dispatch!(self.level, simd => {
+        dispatch!(self.level, simd => {
+            if self.options.saturating_pow(self.choice.len() as u32) >= MIN_SORTED_CANDIDATES {
                 self.sort_samples();
-                self.tabulate(simd);
-                self.try_all(simd);
-            });
-        }
+            }
+            self.tabulate_inner();
+            self.try_all(simd);
+        });
         &self.choice
     }
 
@@ -105,7 +116,7 @@ impl SumSearch {
                         .change(group, option)
                         .iter()
                         .zip(self.change(group, self.choice[group]));
-                    for ((sum, current), (new, old)) in work.iter_mut().zip(&self.base).zip(swap) {
+                    for ((sum, current), (new, old)) in work.iter_mut().zip(&*self.base).zip(swap) {
                         *sum = current + (new - old);
                     }
                     let peak = vector::peak_and_energy(&work).0;
@@ -158,75 +169,89 @@ impl SumSearch {
             );
         }
         self.order.sort_unstable_by_key(|entry| entry.0);
+        for waveform in self.changes.chunks_exact_mut(self.samples).chain([&mut self.base[..]]) {
+            self.work.copy_from_slice(waveform);
+            waveform
+                .iter_mut()
+                .zip(&self.order)
+                .for_each(|(sample, &(_, from))| *sample = self.work[from as usize]);
+        }
     }
 
+    /// Sums each combination of the inner groups.
     #[inline(always)]
-    fn tabulate<S: Simd>(&mut self, _: S) {
-        let (lanes, floats) = (Lanes::<S>::COUNT, Lanes::<S>::FLOATS);
-        // Repeating a sample, or a combination in spare lanes, changes no peak.
-        self.order.resize(self.samples.next_multiple_of(lanes), self.order[0]);
-        let (in_lanes, outer) =
-            self.changes.split_at(self.lane_groups * self.options * self.samples);
-
-        for lane in 0..lanes {
-            self.work.copy_from_slice(&self.base);
-            let mut digits = lane;
-            for group in in_lanes.chunks_exact(self.options * self.samples) {
-                let change = &group[digits % self.options * self.samples..];
-                self.work.iter_mut().zip(change).for_each(|(sum, change)| *sum += change);
-                digits /= self.options;
-            }
-            for (vector, &(_, sample)) in self.lane_sums.chunks_exact_mut(floats).zip(&self.order) {
-                let sum = self.work[sample as usize];
-                (vector[lane], vector[lanes + lane]) = (sum.re, sum.im);
-            }
-        }
-        let mut vectors = self.sorted_changes.chunks_exact_mut(floats);
-        for block in self.order.chunks_exact(lanes) {
-            for (change, vector) in outer.chunks_exact(self.samples).zip(&mut vectors) {
-                for (lane, &(_, sample)) in block.iter().enumerate() {
-                    (vector[lane], vector[lanes + lane]) =
-                        (change[sample as usize].re, change[sample as usize].im);
+    fn tabulate_inner(&mut self) {
+        let mut known = self.samples;
+        self.inner[..known].copy_from_slice(&self.base);
+        for group in self.changes.chunks_exact(self.options * self.samples).take(self.inner_groups)
+        {
+            let (sums, later) = self.inner.split_at_mut(known);
+            for (copies, change) in
+                later.chunks_exact_mut(known).zip(group.chunks_exact(self.samples).skip(1))
+            {
+                for (copy, sum) in
+                    copies.chunks_exact_mut(self.samples).zip(sums.chunks_exact(self.samples))
+                {
+                    copy.iter_mut()
+                        .zip(sum.iter().zip(change))
+                        .for_each(|(copy, (sum, change))| *copy = sum + change);
                 }
             }
+            known *= self.options;
         }
     }
 
+    /// The inner combinations share the sum over the outer groups, which is made only as far
+    /// along the samples as one of them gets.
     #[inline(always)]
     fn try_all<S: Simd>(&mut self, simd: S) {
-        let (lanes, floats) = (Lanes::<S>::COUNT, Lanes::<S>::FLOATS);
-        let outer = &mut self.trial[self.lane_groups..];
-        let block_floats = outer.len() * self.options * floats;
+        let (samples, options, floats) = (self.samples, self.options, Lanes::<S>::FLOATS);
+        let outer_changes = &self.changes[self.inner_groups * options * samples..];
+        let outer = &mut self.trial[self.inner_groups..];
         let mut best = f32::INFINITY;
         outer.fill(0);
         self.choice.fill(0);
         loop {
-            let mut peaks = S::f32s::splat(simd, 0.0);
-            for (block, lane_sums) in self.lane_sums.chunks_exact(lanes * floats).enumerate() {
-                let changes = &self.sorted_changes[block * block_floats..];
-                let mut shared = Lanes::splat(simd, 0.0, 0.0);
-                for (group, option) in outer.iter().enumerate() {
-                    shared = shared + Lanes::load(simd, changes, group * self.options + option);
+            let mut shared_blocks = 0;
+            for (combination, inner) in self.inner.chunks_exact(samples).enumerate() {
+                let mut peaks = S::f32s::splat(simd, 0.0);
+                let blocks = self
+                    .work
+                    .as_chunks_mut::<BLOCK>()
+                    .0
+                    .iter_mut()
+                    .zip(inner.as_chunks::<BLOCK>().0);
+                for (block, (shared, inner)) in blocks.enumerate() {
+                    if block == shared_blocks {
+                        let mut sum = [Complex32::ZERO; BLOCK];
+                        for (group, option) in outer.iter().enumerate() {
+                            let term = &outer_changes
+                                [(group * options + option) * samples + block * BLOCK..][..BLOCK];
+                            sum.iter_mut().zip(term).for_each(|(sum, term)| *sum += term);
+                        }
+                        (*shared, shared_blocks) = (sum, block + 1);
+                    }
+                    let (shared, inner) = (cast_slice(shared), cast_slice(inner));
+                    for vector in 0..2 * BLOCK / floats {
+                        let sum =
+                            Lanes::load(simd, shared, vector) + Lanes::load(simd, inner, vector);
+                        peaks = peaks.max(sum.deinterleaved().power());
+                    }
+                    if peaks.simd_ge(best).any_true() {
+                        break;
+                    }
                 }
-                for sample in 0..lanes {
-                    let shared = Lanes::splat(simd, shared.re[sample], shared.im[sample]);
-                    peaks = peaks.max((Lanes::load(simd, lane_sums, sample) + shared).power());
-                }
-                if !peaks.simd_lt(best).any_true() {
-                    break;
+                if peaks.simd_lt(best).all_true() {
+                    best = peaks.reduce_max();
+                    let (inner_choice, outer_choice) = self.choice.split_at_mut(self.inner_groups);
+                    outer_choice.copy_from_slice(outer);
+                    let mut digits = combination;
+                    inner_choice.iter_mut().for_each(|option| {
+                        (*option, digits) = (digits % options, digits / options)
+                    });
                 }
             }
-            if peaks.simd_lt(best).any_true() {
-                best = peaks.reduce_min();
-                let mut digits = peaks.simd_le(best).to_bitmask().trailing_zeros() as usize;
-                for option in &mut self.choice[..self.lane_groups] {
-                    (*option, digits) = (digits % self.options, digits / self.options);
-                }
-                self.choice[self.lane_groups..].copy_from_slice(outer);
-            }
-            let Some(digit) = outer.iter().position(|&option| option + 1 < self.options) else {
-                return;
-            };
+            let Some(digit) = outer.iter().position(|&option| option + 1 < options) else { return };
             outer[..digit].fill(0);
             outer[digit] += 1;
         }
