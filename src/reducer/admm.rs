@@ -15,6 +15,8 @@ use crate::{limits, vector};
 const RELAXATION: f32 = 1.7;
 /// A peak within this ratio of the ceiling (0.005 dB) counts as under it.
 const CEILING_SLACK: f32 = 1.001_15;
+/// A step with this share of the energy of the whole change is the last.
+const SETTLED: f32 = 1e-5;
 
 /// What the samples' peak should do.
 #[derive(Clone, Copy, Debug)]
@@ -55,10 +57,10 @@ impl Admm {
         })
     }
 
-    /// Replaces each antenna's carriers with the iterate that has the lowest peak.
+    /// Replaces each antenna's carriers with the solution.
     ///
-    /// `step(original, wanted, trial)` is the proximal step on the carriers: it moves
-    /// those of `trial` that may change as far towards `wanted` as the problem allows.
+    /// `step(original, wanted, trial)` is the proximal step on the carriers: it moves those of
+    /// `trial` that may change as far towards `wanted` as the problem allows.
     pub(super) fn solve(
         &mut self,
         antennas: &mut [Complex32],
@@ -68,26 +70,67 @@ impl Admm {
             self.original.copy_from_slice(carriers);
             self.trial.copy_from_slice(carriers);
             self.modem.modulate(carriers, &mut self.state);
-            let mut lowest = vector::peak_and_energy(&self.state).0;
-            let mut level = 0.0;
-            for _ in 0..self.iterations {
-                level = match self.goal {
-                    Goal::Under(ceiling) if lowest <= ceiling * ceiling * CEILING_SLACK => break,
-                    Goal::Under(ceiling) => ceiling,
-                    Goal::Lowest(mean_excess) => self.level_for(mean_excess, level),
-                };
-                self.reflect(level);
-                self.modem.demodulate(&mut self.samples, &mut self.wanted);
-                step(&self.original, &self.wanted, &mut self.trial);
-                self.modem.modulate(&self.trial, &mut self.samples);
-                vector::add_scaled(&mut self.state, &self.samples, RELAXATION);
-                let peak = vector::peak_and_energy(&self.samples).0;
-                if peak < lowest {
-                    lowest = peak;
-                    carriers.copy_from_slice(&self.trial);
-                }
+            match self.goal {
+                Goal::Under(ceiling) => self.get_under(ceiling, carriers, &mut step),
+                Goal::Lowest(mean_excess) => self.get_lowest(mean_excess, carriers, &mut step),
             }
         }
+    }
+
+    /// Early iterates can be under the ceiling by overshooting, so the carriers must settle too.
+    fn get_under(
+        &mut self,
+        ceiling: f32,
+        carriers: &mut [Complex32],
+        step: &mut impl FnMut(&[Complex32], &[Complex32], &mut [Complex32]),
+    ) {
+        if vector::peak_and_energy(&self.state).0 <= ceiling * ceiling {
+            return;
+        }
+        let distance = |a: &[Complex32], b: &[Complex32]| {
+            a.iter().zip(b).map(|(a, b)| (a - b).norm_sqr()).sum::<f32>()
+        };
+        for _ in 0..self.iterations {
+            let is_done = self.iterate(ceiling, step) <= ceiling * ceiling * CEILING_SLACK
+                && distance(&self.trial, carriers)
+                    <= SETTLED * distance(&self.trial, &self.original);
+            carriers.copy_from_slice(&self.trial);
+            if is_done {
+                return;
+            }
+        }
+    }
+
+    /// Every iterate is allowed, so the one with the lowest peak is kept.
+    fn get_lowest(
+        &mut self,
+        mean_excess: f32,
+        carriers: &mut [Complex32],
+        step: &mut impl FnMut(&[Complex32], &[Complex32], &mut [Complex32]),
+    ) {
+        let (mut lowest, mut level) = (vector::peak_and_energy(&self.state).0, 0.0);
+        for _ in 0..self.iterations {
+            level = self.level_for(mean_excess, level);
+            let peak = self.iterate(level, step);
+            if peak < lowest {
+                lowest = peak;
+                carriers.copy_from_slice(&self.trial);
+            }
+        }
+    }
+
+    /// Returns the new trial's peak power.
+    fn iterate(
+        &mut self,
+        level: f32,
+        step: &mut impl FnMut(&[Complex32], &[Complex32], &mut [Complex32]),
+    ) -> f32 {
+        self.reflect(level);
+        self.modem.demodulate(&mut self.samples, &mut self.wanted);
+        step(&self.original, &self.wanted, &mut self.trial);
+        self.modem.modulate(&self.trial, &mut self.samples);
+        vector::add_scaled(&mut self.state, &self.samples, RELAXATION);
+        vector::peak_and_energy(&self.samples).0
     }
 
     /// With z the clipped state: writes 2z − state to `samples`, and takes z's share out of the state.

@@ -9,7 +9,7 @@ use crate::ofdm::Selection;
 use crate::vector;
 
 /// ADMM's penalty: the weight of the clipped samples against the original carriers.
-const PENALTY: f32 = 12.0;
+const PENALTY: f32 = 5.0;
 /// The amplitude clipped off in a step, for each sample and unit of EVM.
 const EXCESS_PER_EVM: f64 = 0.02;
 
@@ -62,7 +62,7 @@ impl LeastDistortion {
     }
 
     /// Sets the greatest number of iterations, from 1 to 100,000; the default is 200. Under a
-    /// ceiling the solver stops as soon as the peak is within 0.005 dB of it.
+    /// ceiling the solver stops once it has settled with the peak within 0.005 dB of it.
     #[must_use]
     pub fn with_iterations(self, iterations: usize) -> Self {
         Self { iterations, ..self }

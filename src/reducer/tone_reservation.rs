@@ -7,7 +7,7 @@ use crate::error::{Error, Result, check_range};
 use crate::vector;
 
 /// The amplitude that a step clips off, for each sample, in units of the nominal RMS.
-const MEAN_EXCESS: f32 = 0.01;
+const MEAN_EXCESS: f32 = 0.05;
 
 /// Tone reservation: gives up a few carriers, and fills them with whatever cancels the peaks.
 ///
