@@ -5,7 +5,7 @@ use rand::{Rng, RngExt};
 use rand_distr::StandardNormal;
 
 use super::{Channel, Frame};
-use crate::error::{Error, Result, check_range};
+use crate::error::{Error, Result, check_finite, check_range};
 use crate::limits;
 use crate::units::{Charges, Snr, from_db};
 
@@ -42,6 +42,7 @@ impl Channel for Awgn {
         if frame.samples.is_empty() {
             return Ok(());
         }
+        check_finite("the frame's samples", &frame.samples, 0)?;
         let variance = noise_variance(frame, self.snr)?;
         frame.record_noise(variance)?;
         let deviation = variance.sqrt() as f32;

@@ -8,8 +8,8 @@ use crate::error::Result;
 /// Rows of the Hilbert matrix: entry k of sequence u is 1/(u + k + 1), both counted from 0.
 ///
 /// N carriers give N sequences. The weights are positive, so PSK needs no side information; but they
-/// starve most carriers of power, which costs about 18 dB of Eb/N0 at N = 64. Choose it only to
-/// reproduce its paper.
+/// starve most carriers of power, which costs about 18 dB of Eb/N0 at N = 64. The first row nearly
+/// always wins there. Choose it only to reproduce its paper.
 ///
 /// ```
 /// use ofdm_papr::{phase, prelude::*};

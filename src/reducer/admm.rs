@@ -16,7 +16,7 @@ const RELAXATION: f32 = 1.7;
 /// A peak within this ratio of the ceiling (0.005 dB) counts as under it.
 const CEILING_SLACK: f32 = 1.001_15;
 /// A step with this share of the energy of the whole change is the last.
-const SETTLED: f32 = 1e-5;
+const SETTLED: f32 = 1e-6;
 
 /// What the samples' peak should do.
 #[derive(Clone, Copy, Debug)]

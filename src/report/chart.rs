@@ -153,7 +153,12 @@ impl Chart {
         let mut pieces: Vec<Vec<(f64, f64)>> = Vec::new();
         for pair in points.windows(2) {
             let ((x0, y0), (x1, y1)) = (pair[0], pair[1]);
-            if y0.max(y1) < bottom || y0.min(y1) > top || !(x0 + y0 + x1 + y1).is_finite() {
+            let is_across = self.x_range.start <= x0.min(x1) && x0.max(x1) <= self.x_range.end;
+            if !is_across
+                || y0.max(y1) < bottom
+                || y0.min(y1) > top
+                || !(x0 + x1 + y1 - y0).is_finite()
+            {
                 continue;
             }
             let [from, to] = [pair[0], pair[1]].map(|(x, y)| match y.clamp(bottom, top) {

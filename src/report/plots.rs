@@ -87,7 +87,7 @@ fn extent(curves: &[Curve], coordinate: fn(&(f64, f64)) -> f64) -> Option<Range<
             .iter()
             .flat_map(|curve| &curve.points)
             .map(coordinate)
-            .filter(|value| value.abs() < 1e12)
+            .filter(|value| value.abs() < 1e6)
     };
     let (least, most) = (values().reduce(f64::min)?.floor(), values().reduce(f64::max)?.ceil());
     Some(least..most.max(least + 1.0))
@@ -224,6 +224,7 @@ fn spectrum(results: &Results) -> Option<Chart> {
     let edge_hz =
         results.schemes().iter().find_map(|scheme| scheme.spectrum()?.density().next())?.0.abs();
     let (unit_hz, x_label) = match edge_hz {
+        1e9.. => (1e9, "Frequency (GHz)"),
         1e6.. => (1e6, "Frequency (MHz)"),
         1e3.. => (1e3, "Frequency (kHz)"),
         _ => (1.0, "Frequency (Hz)"),
