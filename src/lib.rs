@@ -1,4 +1,14 @@
-//! PAPR reduction for OFDM.
+// These definitions come first, so that the README's links lead to the pages in rustdoc.
+//! [choosing]: guide::choosing
+//! [definitions]: guide::definitions
+//! [plugins]: guide::plugins
+//! [results]: guide::results
+//! [recordings]: guide::recordings
+//! [papers]: guide::papers
+//! [performance]: guide::performance
+//! [architecture]: guide::architecture
+//!
+#![doc = include_str!("../README.md")]
 #![forbid(unsafe_code)]
 
 mod aligned;
@@ -45,4 +55,25 @@ pub mod prelude {
     };
     pub use crate::sim::Study;
     pub use crate::{Backoff, Charges, Complex32, Error, Receiver, Result, Snr, Transmitter};
+}
+
+/// The manual, which is also in the repository's `docs` folder. It exists only in documentation.
+#[cfg(any(doc, doctest))]
+pub mod guide {
+    #[doc = include_str!("../docs/choosing.md")]
+    pub mod choosing {}
+    #[doc = include_str!("../docs/definitions.md")]
+    pub mod definitions {}
+    #[cfg_attr(any(feature = "report", not(doctest)), doc = include_str!("../docs/plugins.md"))]
+    pub mod plugins {}
+    #[cfg_attr(any(feature = "serde", not(doctest)), doc = include_str!("../docs/results.md"))]
+    pub mod results {}
+    #[doc = include_str!("../docs/recordings.md")]
+    pub mod recordings {}
+    #[doc = include_str!("../docs/papers.md")]
+    pub mod papers {}
+    #[doc = include_str!("../docs/performance.md")]
+    pub mod performance {}
+    #[doc = include_str!("../docs/architecture.md")]
+    pub mod architecture {}
 }

@@ -154,7 +154,8 @@ fn each_reducer_check_can_fail() {
         (Broken::new(|_, symbol| scale(symbol.carriers_mut()?, 1.01)), "pilots are changed"),
         (
             Broken::new(|_, symbol| {
-                Ok(symbol.samples_mut().iter_mut().for_each(|sample| sample.re += 0.01))
+                symbol.samples_mut().iter_mut().for_each(|sample| sample.re += 0.01);
+                Ok(())
             }),
             "null carriers are not empty",
         ),
@@ -259,7 +260,13 @@ fn each_channel_check_can_fail() {
         (|frame, _| scale(frame.samples_mut(), 0.5), "recorded gain"),
         (|frame, _| frame.record_gain(Complex32::I), "recorded gain"),
         (|frame, calls| scale(frame.samples_mut(), 1.0 + 1e-3 * calls as f32), "state leaks"),
-        (|frame, _| Ok(*frame = Frame::new(frame.ofdm())), "another shape"),
+        (
+            |frame, _| {
+                *frame = Frame::new(frame.ofdm());
+                Ok(())
+            },
+            "another shape",
+        ),
     ] {
         assert_refused(check_channel(&wifi(), BrokenChannel(apply, 0)), cause);
     }

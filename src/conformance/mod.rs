@@ -1,6 +1,6 @@
 //! Checks for plug-in authors to call from their own tests, one for each trait.
 //!
-//! Each returns [`Error::Contract`](crate::Error::Contract) with the first fault it finds. Run it
+//! Each returns [`Error::Contract`] with the first fault it finds. Run it
 //! on every waveform that your plug-in claims to support.
 //!
 //! ```

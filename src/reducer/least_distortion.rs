@@ -29,11 +29,11 @@ const EXCESS_PER_EVM: f64 = 0.02;
 /// use ofdm_papr::{prelude::*, reducer::LeastDistortion};
 ///
 /// let ofdm = Ofdm::preset(Preset::WifiA, Modulation::Qam16);
-/// let scheme = LeastDistortion::at_db(5.0);
+/// let scheme = LeastDistortion::at_db(6.0);
 /// let results = Study::new(&ofdm).with_symbols(200).with_scheme("it", scheme).run_loopback()?;
 /// let result = &results.schemes()[0];
 /// assert_eq!(result.missed_ceilings(), Some(0));
-/// assert!(result.evm().unwrap().percent()? < 10.0);
+/// assert!(result.evm().unwrap().percent()? < 7.0);
 /// # Ok::<(), Error>(())
 /// ```
 #[derive(Clone, Debug)]
