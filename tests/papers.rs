@@ -74,6 +74,7 @@ fn matrix_slm() {
 }
 
 #[test]
+#[expect(clippy::approx_constant, reason = "6.28 is a level in dB")]
 fn riemann_slm() {
     let claims = riemann_slm::claims().unwrap();
     for (set, mean_db, variance, tail_db, bpsk_tail_db, eb_n0_db) in [

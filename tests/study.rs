@@ -12,6 +12,7 @@ use ofdm_papr::sim::{Obstacle, Results};
 use support::*;
 
 #[test]
+#[expect(clippy::approx_constant, reason = "6.28 is a level in dB")]
 fn net_gain_matches_an_independent_implementation() {
     let table = [
         ("none", 5.1, 6.37, 0.0),
