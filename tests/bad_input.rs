@@ -91,7 +91,7 @@ fn samples_that_are_not_finite() {
                 .reduce_points(0, &values[..48])
                 .map(drop),
             Receiver::new(&wifi(), Plain::new()).unwrap().receive(&frame).map(drop),
-            Frame::from_samples(&wifi(), frame.samples().to_vec(), Vec::new(), 1).map(drop),
+            Frame::from_samples(&wifi(), 0, frame.samples().to_vec(), Vec::new(), 1).map(drop),
             through(Box::new(Rayleigh::new())),
             through(Box::new(Awgn::new(Snr::PerSampleDb(10.0)).unwrap())),
             through(Box::new(Multipath::fading(DelayProfile::epa()))),
@@ -134,7 +134,7 @@ fn parameters_that_are_not_finite() {
             result.ccdf().papr_level_db(bad).map(drop),
             result.ccdf().probability_above(bad).map(drop),
             plain_frame(&wifi(), 1).record_noise(bad),
-            plain_frame(&wifi(), 1).record_gain(Complex32::from(bad as f32)),
+            plain_frame(&wifi(), 1).record_transmit_gain(Complex32::from(bad as f32)),
             build(scheme(&format!("clip:{bad}"))),
             build(scheme(&format!("icf:{bad}"))),
             build(scheme(&format!("optimal:{bad}"))),

@@ -23,7 +23,7 @@ fn the_limiter_follows_bussgang_on_gaussian_input() {
         let power = 1.0 - (-ratio).exp();
         let gain = power + (std::f64::consts::PI * ratio).sqrt() / 2.0 * libm::erfc(ratio.sqrt());
         // 1.2 million samples, of which at least 22,000 are clipped.
-        assert_near(f64::from(frame.gain().re) * ratio.sqrt(), gain, 1e-3);
+        assert_near(f64::from(frame.transmit_gain().re) * ratio.sqrt(), gain, 1e-3);
         assert_near(mean_power(frame.samples()) * ratio, power, 2e-3);
         assert_near(evm.error_ratio().unwrap().db(), db(power / (gain * gain) - 1.0), 0.15);
     }

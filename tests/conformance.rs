@@ -258,7 +258,8 @@ fn each_channel_check_can_fail() {
     for (apply, cause) in [
         ((|frame, _| scale(frame.samples_mut(), f32::NAN)) as fn(&mut Frame, _) -> _, "not finite"),
         (|frame, _| scale(frame.samples_mut(), 0.5), "recorded gain"),
-        (|frame, _| frame.record_gain(Complex32::I), "recorded gain"),
+        (|frame, _| frame.record_transmit_gain(Complex32::I), "recorded gain"),
+        (|frame, _| frame.record_noise(1e6), "more noise is recorded"),
         (|frame, calls| scale(frame.samples_mut(), 1.0 + 1e-3 * calls as f32), "state leaks"),
         (
             |frame, _| {

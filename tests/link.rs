@@ -93,6 +93,14 @@ fn a_payload_sent_in_pieces_is_the_same_signal() {
         for piece in payload.chunks(piece_bytes) {
             transmitter.continue_into(piece, &mut frame).unwrap();
             assert_eq!(receiver.receive(&frame).unwrap(), piece);
+            let rebuilt = Frame::from_samples(
+                &ofdm,
+                frame.first_symbol(),
+                frame.samples().to_vec(),
+                Vec::new(),
+                frame.payload_bytes(),
+            );
+            assert_eq!(receiver.receive(&rebuilt.unwrap()).unwrap(), piece);
             joined.extend_from_slice(frame.samples());
         }
         assert_eq!(joined, transmitter.transmit(&payload).unwrap().samples());
@@ -139,6 +147,7 @@ fn side_information_of_the_wrong_length_or_range_is_refused() {
         let receive = |side_info| {
             Receiver::new(&ofdm, scheme(name))?.receive(&Frame::from_samples(
                 &ofdm,
+                0,
                 samples.clone(),
                 side_info,
                 1,
@@ -197,6 +206,7 @@ fn a_truncated_frame_is_refused() {
     let receive = |len: usize| {
         Receiver::new(&wifi(), Plain::new())?.receive(&Frame::from_samples(
             &wifi(),
+            0,
             samples[..len].to_vec(),
             Vec::new(),
             48,

@@ -230,3 +230,54 @@ fn progress_rises_and_can_cancel() {
         study.with_symbols(1 << 40).with_threads(2).with_progress(|_| ControlFlow::Break(()));
     assert!(matches!(endless.run_ccdf(), Err(Error::Cancelled)));
 }
+
+/// A flat loss, with the default description.
+#[derive(Clone)]
+struct Loss(f32);
+
+impl Channel for Loss {
+    fn apply(&mut self, frame: &mut Frame, _: &mut dyn Rng) -> Result<()> {
+        frame.samples_mut().iter_mut().for_each(|sample| *sample *= self.0);
+        frame.record_fading(self.0.into())
+    }
+}
+
+#[test]
+fn a_flat_loss_costs_its_decibels_and_tells_shards_apart() {
+    let study = study(&wifi(), &["none"]).with_max_bits(100_000);
+    let lossy = |gain| study.clone().with_channel(Loss(gain));
+    assert_near(
+        errors_at(&lossy(0.1), 26.0, 100_000).bit_errors() as f64,
+        errors_at(&study, 6.0, 100_000).bit_errors() as f64,
+        2.0,
+    );
+
+    let mut first = lossy(0.1).with_shard(0, 2).run_ber(&[5.0]).unwrap();
+    assert_refused(
+        first.merge(&lossy(0.2).with_shard(1, 2).run_ber(&[5.0]).unwrap()),
+        "different channels",
+    );
+    assert_refused(
+        study.with_amplifier(&AmplifierModel::limiter()).run_ber(&[5.0]),
+        "at a back-off",
+    );
+}
+
+#[test]
+fn aclr_does_not_depend_on_the_oversampling() {
+    let backoff_db = |oversampling| {
+        let ofdm = Ofdm::preset(Preset::Nr20, Modulation::Qpsk)
+            .with_window(72)
+            .unwrap()
+            .with_oversampling(oversampling)
+            .unwrap();
+        let study = study(&ofdm, &["none"])
+            .with_symbols(1)
+            .with_errors(10)
+            .with_target_ber(1e-2)
+            .with_min_aclr_db(45.0);
+        study.run().unwrap().schemes()[0].best_backoff().unwrap().output_backoff_db
+    };
+    // Both rest on the same 64 symbols.
+    assert_near(backoff_db(32), backoff_db(4), 0.1);
+}

@@ -62,7 +62,8 @@ pub(crate) fn claims() -> Result<Claims> {
         let (ofdm, payload) = (full(8, modulation, 1)?, (0..=255).collect::<Vec<u8>>());
         let sent =
             Transmitter::new(&ofdm, reducer::from_name("slm:hilbert:8")?)?.transmit(&payload)?;
-        let bare = Frame::from_samples(&ofdm, sent.samples().to_vec(), Vec::new(), payload.len())?;
+        let bare =
+            Frame::from_samples(&ofdm, 0, sent.samples().to_vec(), Vec::new(), payload.len())?;
         let received = Receiver::new(&ofdm, Plain::new())?.receive(&bare)?;
         let errors: u32 = payload
             .iter()

@@ -100,7 +100,7 @@ impl Channel for Amplifier {
             }
             weighted_gain += vector::widen(sum);
         }
-        frame.record_gain(vector::narrow(weighted_gain / (energy * f64::from(drive))))
+        frame.record_transmit_gain(vector::narrow(weighted_gain / (energy * f64::from(drive))))
     }
 
     fn describe(&self) -> String {

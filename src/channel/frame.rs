@@ -68,12 +68,13 @@ impl Frame {
     }
 
     /// A frame from samples made or recorded elsewhere: whole symbols with their prefixes, from
-    /// symbol 0, for each antenna in turn.
+    /// symbol number `first_symbol`, for each antenna in turn.
     ///
     /// # Errors
     /// If the samples are not finite, or are no whole number of symbols.
     pub fn from_samples(
         ofdm: &Ofdm,
+        first_symbol: u64,
         samples: Vec<Complex32>,
         side_info: Vec<bool>,
         payload_bytes: usize,
@@ -81,10 +82,11 @@ impl Frame {
         check_range("number of samples in a frame", samples.len(), 0..=limits::FRAME_SAMPLES)?;
         let message_bits =
             8 * check_range("payload length in bytes", payload_bytes, 0..=limits::FRAME_SAMPLES)?;
-        let len_of = |symbols| ofdm.samples_in(0, symbols) * ofdm.antennas();
+        let len_of = |symbols| ofdm.samples_in(first_symbol, symbols) * ofdm.antennas();
         let symbols = (0..).find(|&symbols| len_of(symbols) >= samples.len()).unwrap_or(0);
         check_length("samples of whole symbols", len_of(symbols), samples.len())?;
-        let mut frame = Self { symbols, message_bits, samples, side_info, ..Self::new(ofdm) };
+        let mut frame =
+            Self { first_symbol, symbols, message_bits, samples, side_info, ..Self::new(ofdm) };
         frame.measure_energy()?;
         Ok(frame)
     }
@@ -92,6 +94,16 @@ impl Frame {
     /// The waveform.
     pub fn ofdm(&self) -> &Ofdm {
         &self.ofdm
+    }
+
+    /// The number of the first symbol, which sets the pilot and prefix patterns.
+    pub fn first_symbol(&self) -> u64 {
+        self.first_symbol
+    }
+
+    /// The payload's length.
+    pub fn payload_bytes(&self) -> usize {
+        self.message_bits / 8
     }
 
     /// The number of symbols.
@@ -134,8 +146,8 @@ impl Frame {
         self.missed_ceilings
     }
 
-    /// The product of the gains recorded so far.
-    pub fn gain(&self) -> Complex32 {
+    /// The product of the transmit gains recorded so far.
+    pub fn transmit_gain(&self) -> Complex32 {
         self.gain
     }
 
@@ -144,14 +156,13 @@ impl Frame {
         self.noise_variance
     }
 
-    /// Records that the samples have been multiplied by `gain`, at least on average.
-    ///
-    /// The gain counts as part of the transmitter, like an amplifier: the transmitted energy, to
-    /// which every [`Snr`](crate::Snr) refers, is measured again.
+    /// Records that the transmitter, such as its amplifier, has multiplied the samples by `gain`,
+    /// at least on average. The transmitted energy, to which every [`Snr`](crate::Snr) refers, is
+    /// measured again, so this gain costs nothing.
     ///
     /// # Errors
     /// If the samples are not finite, or the total gain leaves ±300 dB.
-    pub fn record_gain(&mut self, gain: Complex32) -> Result<()> {
+    pub fn record_transmit_gain(&mut self, gain: Complex32) -> Result<()> {
         check_range("magnitude of the channel's gain", (self.gain * gain).norm(), 1e-15..=1e15)?;
         let power = vector::widen(gain).norm_sqr();
         if self.response.is_empty() && self.noise_variance == 0.0 {
@@ -160,6 +171,17 @@ impl Frame {
             (self.energy, self.body_energy) = (self.energy * power, self.body_energy * power);
         }
         (self.gain, self.noise_variance) = (self.gain * gain, self.noise_variance * power);
+        Ok(())
+    }
+
+    /// Records that the path has multiplied all samples by `gain`: a flat fade, a loss or a turn.
+    /// The transmitted energy stays, so a fade lowers the SNR at the receiver.
+    ///
+    /// # Errors
+    /// If the gain is not finite, or noise has been added already.
+    pub fn record_fading(&mut self, gain: Complex32) -> Result<()> {
+        check_finite("fading gain", &[gain], 0)?;
+        self.faded_response()?.iter_mut().for_each(|factor| *factor *= gain);
         Ok(())
     }
 
@@ -179,17 +201,24 @@ impl Frame {
         let (bins, antennas) = (self.ofdm.symbol_samples(), self.ofdm.antennas());
         check_length("frequency response", bins, response.len())?;
         check_finite("frequency response", response, 0)?;
+        vector::multiply(
+            &mut self.faded_response()?[(symbol * antennas + antenna) * bins..][..bins],
+            response,
+        );
+        Ok(())
+    }
+
+    fn faded_response(&mut self) -> Result<&mut [Complex32]> {
         if self.noise_variance > 0.0 {
             return Err(Error::incompatible(
                 "fading cannot follow noise: put the noise last in the chain",
             ));
         }
-        self.response.resize(self.symbols * antennas * bins, Complex32::ONE);
-        vector::multiply(
-            &mut self.response[(symbol * antennas + antenna) * bins..][..bins],
-            response,
+        self.response.resize(
+            self.symbols * self.ofdm.antennas() * self.ofdm.symbol_samples(),
+            Complex32::ONE,
         );
-        Ok(())
+        Ok(&mut self.response)
     }
 
     /// Records that white noise of this power has been added to every sample.

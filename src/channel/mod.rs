@@ -58,7 +58,7 @@ use crate::error::Result;
 ///     fn apply(&mut self, frame: &mut Frame, rng: &mut dyn Rng) -> Result<()> {
 ///         let turn = Complex32::cis(rng.random_range(0.0..std::f32::consts::TAU));
 ///         frame.samples_mut().iter_mut().for_each(|sample| *sample *= turn);
-///         frame.record_gain(turn)
+///         frame.record_fading(turn)
 ///     }
 /// }
 ///
@@ -72,8 +72,8 @@ pub trait Channel: boxed::CloneChannel + Send + Sync + 'static {
     /// If the frame's samples are not finite, or the channel cannot work with its waveform.
     fn apply(&mut self, frame: &mut Frame, rng: &mut dyn Rng) -> Result<()>;
 
-    /// The channel and its parameters, in a few words. Reports show this, and results merge only
-    /// if it is equal. The default is the type's name.
+    /// The channel and its parameters, in a few words. Reports show this.
+    /// The default is the type's name.
     fn describe(&self) -> String {
         std::any::type_name::<Self>().to_owned()
     }

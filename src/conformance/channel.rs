@@ -21,7 +21,7 @@ const GAIN_TOLERANCE: f64 = 0.2;
 ///
 /// # Errors
 /// If its output is not finite or has another shape; if it depends on anything but the frame and
-/// the generator; or if the gain and response that it records are not what it did to the signal.
+/// the generator; or if the gain, response and noise that it records are not what it did to the signal.
 /// Also whatever the channel itself returns.
 pub fn check_channel(ofdm: &Ofdm, mut channel: impl Channel) -> Result<()> {
     let mut transmitter = Transmitter::new(ofdm, Plain)?;
@@ -51,14 +51,18 @@ pub fn check_channel(ofdm: &Ofdm, mut channel: impl Channel) -> Result<()> {
 
         let (mut sent, mut cross, mut expected_energy, mut noise) =
             (points.iter(), Complex64::ZERO, 0.0, 0.0);
+        let (mut recorded_noise, mut residual) = (0.0, 0.0);
         receiver.recover(frame, |observation| {
             for (reading, &point) in observation.payload_points().iter().zip(&mut sent) {
                 let expected = widen(reading.gain) * widen(point);
                 cross += widen(reading.value) * expected.conj();
                 expected_energy += expected.norm_sqr();
+                residual += (widen(reading.value) - expected).norm_sqr();
+                recorded_noise += f64::from(reading.noise_variance);
                 noise += f64::from(reading.noise_variance) * expected.norm_sqr();
             }
         })?;
+        require(residual >= recorded_noise / 2.0, "far more noise is recorded than was added")?;
         let is_near_one = (cross - expected_energy).norm()
             <= GAIN_TOLERANCE * expected_energy + 5.0 * noise.sqrt();
         require(

@@ -18,7 +18,7 @@ const ROUNDING_POWER: f64 = 1e-8;
 const WORST_DISTORTED_BER: f64 = 0.4;
 
 /// Sends constant and random symbols through a reducer, in several orders, and holds it to the
-/// [`Cost`](crate::reducer::Cost) that it declares.
+/// side information and distortion in its [`Cost`](crate::reducer::Cost).
 ///
 /// # Errors
 /// If its output is not finite; if it touches pilots or null carriers without declaring

@@ -13,8 +13,8 @@ pub enum Distortion {
     Unfiltered,
 }
 
-/// The price of a technique, for each symbol. Eb/N0 charges it, and conformance checks hold the
-/// technique to it.
+/// The price of a technique, for each symbol. Eb/N0 charges its bits and carriers, conformance
+/// checks hold the technique to its distortion, and misses of its ceiling are counted.
 #[derive(Clone, Debug, Default, PartialEq)]
 pub struct Cost {
     side_info_bits: usize,

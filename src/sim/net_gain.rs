@@ -15,7 +15,8 @@ const COARSE_STEP_DB: f64 = 2.0;
 const FINE_STEP_DB: f64 = 0.6;
 /// The coarse sweep uses this many times fewer bits than the fine one.
 const COARSE_ECONOMY: u64 = 16;
-const SPECTRUM_BINS: usize = 2048;
+/// Bins for each FFT width, so that the guard band is resolved at any oversampling.
+const SPECTRUM_BINS: usize = 512;
 const QUALITY_BATCHES: u64 = 16;
 /// Where the spectrum and error rates of a scheme with no best back-off are shown.
 const FALLBACK_BACKOFF_DB: f64 = 10.0;
@@ -245,7 +246,9 @@ impl Runner<'_> {
     fn quality(&self, input_backoff_db: f64) -> Result<Quality> {
         let ofdm = &self.study.ofdm;
         let (mut link, mut loopback) = (self.link.clone(), Loopback::default());
-        let mut analyzer = SpectrumAnalyzer::new(ofdm.sample_rate_hz(), SPECTRUM_BINS)?;
+        let bins = (SPECTRUM_BINS * ofdm.oversampling().max(4))
+            .min(self.batches.symbols * ofdm.symbol_samples());
+        let mut analyzer = SpectrumAnalyzer::new(ofdm.sample_rate_hz(), bins)?;
         for batch in 0..QUALITY_BATCHES {
             self.batches.draw_message(batch, &mut link.message);
             self.send_keeping_points(&mut link, batch, |_| ())?;

@@ -2,9 +2,14 @@
 
 use std::collections::BTreeSet;
 
+use super::scheme_result::agree;
 use super::settings::Settings;
 use super::{SchemeResult, Study};
+use crate::bits::{self, purpose};
 use crate::error::{Error, Result};
+use crate::link::Transmitter;
+use crate::reducer::Plain;
+use crate::vector;
 
 /// A study's findings, with the settings and seed that made them.
 ///
@@ -28,6 +33,8 @@ pub struct Results {
 #[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
 pub(crate) struct Contents {
     pub(crate) settings: Settings,
+    /// What the channel does to a fixed frame, which tells apart channels of one description.
+    channel_trial: [f64; 2],
     pub(super) shard_count: u64,
     pub(super) shards: BTreeSet<u64>,
     pub(super) baseline: Option<SchemeResult>,
@@ -40,16 +47,17 @@ impl Results {
         settings: Settings,
         schemes: Vec<SchemeResult>,
         baseline: Option<SchemeResult>,
-    ) -> Self {
-        Self {
+    ) -> Result<Self> {
+        Ok(Self {
             contents: Contents {
                 settings,
+                channel_trial: channel_trial(study)?,
                 shard_count: study.shards,
                 shards: [study.shard].into(),
                 baseline,
                 schemes,
             },
-        }
+        })
     }
 
     /// Each scheme's findings, in the order they were added.
@@ -85,11 +93,14 @@ impl Results {
     /// Adds other shards of the same run. Once all are here, the results equal the unsharded ones.
     ///
     /// # Errors
-    /// If the settings, schemes or shard counts differ, or a shard is here already. Schemes are
-    /// compared by name, cost and what they do to two fixed symbols. Nothing changes then.
+    /// If the settings, schemes or shard counts differ, or a shard is here already. Schemes and
+    /// channels are compared by name, and by what they do to a few fixed symbols. Nothing changes then.
     pub fn merge(&mut self, other: &Self) -> Result<()> {
         let (ours, theirs) = (&mut self.contents, &other.contents);
         ours.settings.check_same(&theirs.settings)?;
+        if !agree(&ours.channel_trial, &theirs.channel_trial) {
+            return Err(Error::incompatible("results of different channels cannot merge"));
+        }
         if ours.schemes.len() != theirs.schemes.len()
             || !ours.schemes.iter().zip(&theirs.schemes).all(|(a, b)| a.is_same_scheme(b))
         {
@@ -114,4 +125,18 @@ impl Results {
         }
         Ok(())
     }
+}
+
+/// The energy of a fixed frame after the study's channel, and that of the change to it.
+fn channel_trial(study: &Study) -> Result<[f64; 2]> {
+    let Some(mut channel) = study.channel.clone() else { return Ok([0.0; 2]) };
+    let mut transmitter = Transmitter::new(&study.ofdm, Plain)?;
+    let payload: Vec<u8> =
+        (0..transmitter.bits_per_symbol().div_ceil(2)).map(|n| (n * n % 251) as u8).collect();
+    let mut frame = transmitter.transmit(&payload)?;
+    let mut change = frame.samples().to_vec();
+    channel.apply(&mut frame, &mut bits::generator(0, purpose::PROBE, 3))?;
+    crate::error::check_finite("the channel's output", frame.samples(), 0)?;
+    vector::add_scaled(&mut change, frame.samples(), -1.0);
+    Ok([frame.samples(), &change].map(|samples| vector::energy(samples).min(f64::MAX)))
 }

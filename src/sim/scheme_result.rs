@@ -37,12 +37,10 @@ impl SchemeResult {
         }
     }
 
-    /// Allows for the rounding of different CPUs.
     pub(super) fn is_same_scheme(&self, other: &Self) -> bool {
-        let is_close = |(a, b): (&f64, &f64)| (a - b).abs() <= 1e-3 * a.abs();
         (&self.name, self.side_info_bits, self.reserved_carriers)
             == (&other.name, other.side_info_bits, other.reserved_carriers)
-            && self.trial_powers.iter().zip(&other.trial_powers).all(is_close)
+            && agree(&self.trial_powers, &other.trial_powers)
     }
 
     pub(super) fn merge(&mut self, other: &Self) {
@@ -119,7 +117,7 @@ impl SchemeResult {
         self.sweep.as_ref()?.best
     }
 
-    /// Total degradation against back-off. Away from the best, it rests on a sixteenth of the bits.
+    /// Total degradation against back-off. Away from the best, it rests on fewer bits.
     pub fn degradation_curve(&self) -> &[OperatingPoint] {
         self.sweep.as_ref().map_or(&[], |sweep| &sweep.curve)
     }
@@ -142,4 +140,9 @@ impl SchemeResult {
     fn quality(&self) -> Option<&Quality> {
         self.sweep.as_ref()?.quality.as_ref()
     }
+}
+
+/// Whether two trials' figures are equal but for the rounding of different CPUs.
+pub(super) fn agree(ours: &[f64], theirs: &[f64]) -> bool {
+    ours.iter().zip(theirs).all(|(a, b)| (a - b).abs() <= 1e-3 * a.abs())
 }

@@ -37,6 +37,7 @@ pub struct Study {
     pub(super) code: Option<Ldpc>,
     pub(super) channel: Option<Box<dyn Channel>>,
     pub(super) amplifier: AmplifierModel,
+    is_amplifier_chosen: bool,
     pub(super) payload: Option<Arc<Vec<u8>>>,
     pub(super) options: Options,
     pub(super) threads: usize,
@@ -55,6 +56,7 @@ impl Study {
             code: None,
             channel: None,
             amplifier: AmplifierModel::rapp(3.0).expect("3 is a valid smoothness"),
+            is_amplifier_chosen: false,
             payload: None,
             options: Options::default(),
             threads: usize::MAX,
@@ -96,14 +98,15 @@ impl Study {
     }
 
     /// Sets what comes before the study's own white noise: fading, say, or for
-    /// [`run_ber`](Self::run_ber) an amplifier.
+    /// [`run_ber`](Self::run_ber) an amplifier. It replaces an earlier one; chain several with
+    /// [`Channel::then`].
     pub fn with_channel(self, channel: impl Channel) -> Self {
         Self { channel: Some(Box::new(channel)), ..self }
     }
 
     /// Sets the amplifier whose back-off [`run`](Self::run) sweeps.
     pub fn with_amplifier(self, model: &AmplifierModel) -> Self {
-        Self { amplifier: model.clone(), ..self }
+        Self { amplifier: model.clone(), is_amplifier_chosen: true, ..self }
     }
 
     /// Sets the overheads that Eb/N0 includes.
@@ -186,7 +189,13 @@ impl Study {
     ///
     /// # Errors
     /// As for [`run_ccdf`](Self::run_ccdf), and unless there are from 1 to 1,024 points within ±100 dB.
+    /// Also after [`with_amplifier`](Self::with_amplifier), which sets no back-off.
     pub fn run_ber(&self, eb_n0_db: &[f64]) -> Result<Results> {
+        if self.is_amplifier_chosen {
+            return Err(Error::incompatible(
+                "a BER run needs its amplifier at a back-off: pass `model.at(backoff)` to `with_channel`, not to `with_amplifier`",
+            ));
+        }
         check_range("number of Eb/N0 points", eb_n0_db.len(), 1..=1024)?;
         for &db in eb_n0_db {
             check_range("Eb/N0 in dB", db, limits::LEVEL_DB)?;
@@ -222,7 +231,7 @@ impl Study {
             results.push(result);
         }
         let baseline = results.remove(0);
-        Ok(Results::new(self, self.settings(Run::NetGain), results, Some(baseline)))
+        Results::new(self, self.settings(Run::NetGain), results, Some(baseline))
     }
 
     /// Hands `sink` each scheme's name and transmitted frames, in order: the signal that
@@ -245,7 +254,7 @@ impl Study {
             let mut result = runner.empty_result();
             measure(&mut runner, &mut result).map(|()| result)
         });
-        Ok(Results::new(self, self.settings(run), results.collect::<Result<_>>()?, None))
+        Results::new(self, self.settings(run), results.collect::<Result<_>>()?, None)
     }
 
     /// Builds every link first, so that a mistake in the last scheme shows at once.
