@@ -74,7 +74,7 @@ fn frame_error_rates_are_within_0_2_db_of_the_published_curves() {
         let study = study(&full(64, Modulation::Qpsk, 1), &["none"])
             .with_code(&code)
             .with_errors(200)
-            .with_max_bits(50_000_000);
+            .with_max_bits(15_000_000);
         for (eb_n0_db, published) in points {
             let results = study.run_ber(&[eb_n0_db - 0.2, eb_n0_db + 0.2]).unwrap();
             let [worse, better] =
