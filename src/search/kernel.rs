@@ -113,7 +113,8 @@ impl Kernel {
                 true,
             );
         }
-        let (group, mut peaks) = (vectors.min(16), S::f32s::splat(simd, 0.0));
+        // The peak is looked at after each block of the last pass, or halfway if there is just one.
+        let (group, mut peaks) = (if vectors > 16 { 16 } else { 8 }, S::f32s::splat(simd, 0.0));
         for start in (0..vectors / group).map(|index| index * group) {
             if vectors > 16 {
                 self.cascade.descend(simd, work, start);
