@@ -9,7 +9,7 @@
 use fearless_simd::prelude::*;
 use num_complex::Complex32;
 
-use crate::planar::Lanes;
+use crate::planar::{Lanes, own_frame};
 use crate::vector::turn;
 
 /// An offset θ, as a fraction of a bin.
@@ -124,10 +124,16 @@ impl Cascade {
 
 #[inline(always)]
 fn pass<S: Simd>(simd: S, twiddles: &[Complex32; 3], block: &mut [f32]) {
-    let twiddles = splat_three(simd, twiddles);
-    for [a, b, c, d] in quarters_mut::<S>(block) {
-        store_four(butterfly(load_four(simd, [a, b, c, d]), twiddles), [a, b, c, d]);
-    }
+    own_frame(
+        simd,
+        #[inline(always)]
+        || {
+            let twiddles = splat_three(simd, twiddles);
+            for [a, b, c, d] in quarters_mut::<S>(block) {
+                store_four(butterfly(load_four(simd, [a, b, c, d]), twiddles), [a, b, c, d]);
+            }
+        },
+    )
 }
 
 /// The radix-4 butterfly of inputs 1 to 3 times their twiddles.

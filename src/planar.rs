@@ -137,6 +137,13 @@ impl<S: Simd> Mul for Lanes<S> {
     }
 }
 
+/// Gives `step` a stack frame of its own in debug builds. Unoptimised code shares no stack slots,
+/// so a whole kernel inlined into one frame would overflow a thread's stack.
+#[inline(always)]
+pub(crate) fn own_frame<S: Simd, T>(simd: S, step: impl FnOnce() -> T) -> T {
+    if cfg!(debug_assertions) { simd.vectorize(step) } else { step() }
+}
+
 /// The `f32` lanes in a vector at `level`.
 pub(crate) fn lane_count(level: fearless_simd::Level) -> usize {
     fn count<S: Simd>(_: S) -> usize {

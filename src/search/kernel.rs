@@ -12,7 +12,7 @@ use crate::cascade::{
     Cascade, Leaf, Offset, butterfly, finish_butterfly, first_radix, halves, halves_mut, load_four,
     quarters, quarters_mut, splat_three, split_four, store_four,
 };
-use crate::planar::{Lanes, to_planar};
+use crate::planar::{Lanes, own_frame, to_planar};
 
 /// The smallest size: one leaf at the widest vectors.
 pub(super) const MIN_SIZE: usize = 64;
@@ -90,46 +90,64 @@ impl Kernel {
         is_undelayed: bool,
         enough: f32,
     ) -> (f32, bool) {
-        let floats = Lanes::<S>::FLOATS;
-        let vectors = if VECTORS == 0 { work.len() / floats } else { VECTORS };
-        let work = &mut work[..vectors * floats];
-        if VECTORS == 0 && signal.len() > work.len() {
-            self.fold(simd, signal, row, work);
-            self.cascade.first_pass(simd, work);
-        } else {
-            self.first_pass(simd, &signal[..work.len()], &row[..work.len()], work, is_undelayed);
-        }
-
-        let count = vectors / 4;
-        let leaves = Leaves {
+        own_frame(
             simd,
-            scalar: &self.cascade.leaves[..count],
-            blocks: &self.block_twiddles[..count],
-            lanes: &self.lane_twiddles[..count * Leaves::<S>::TWIDDLE_FLOATS],
-        };
-        if vectors == 4 {
-            return (
-                leaves.last_step(0, leaves.second_step(0, leaves.first_step(0, work))).reduce_max(),
-                true,
-            );
-        }
-        // The peak is looked at after each block of the last pass, or halfway if there is just one.
-        let (group, mut peaks) = (if vectors > 16 { 16 } else { 8 }, S::f32s::splat(simd, 0.0));
-        for start in (0..vectors / group).map(|index| index * group) {
-            if vectors > 16 {
-                self.cascade.descend(simd, work, start);
-            }
-            // A leaf is one long chain of dependent steps, so two take turns to fill the pipes.
-            for (a, b) in (start / 8..(start + group) / 8).map(|pair| (2 * pair, 2 * pair + 1)) {
-                let rows = (leaves.first_step(a, work), leaves.first_step(b, work));
-                let rows = (leaves.second_step(a, rows.0), leaves.second_step(b, rows.1));
-                peaks = peaks.max(leaves.last_step(a, rows.0)).max(leaves.last_step(b, rows.1));
-            }
-            if start + group < vectors && peaks.simd_gt(enough).any_true() {
-                return (peaks.reduce_max(), false);
-            }
-        }
-        (peaks.reduce_max(), true)
+            #[inline(always)]
+            || {
+                let floats = Lanes::<S>::FLOATS;
+                let vectors = if VECTORS == 0 { work.len() / floats } else { VECTORS };
+                let work = &mut work[..vectors * floats];
+                if VECTORS == 0 && signal.len() > work.len() {
+                    self.fold(simd, signal, row, work);
+                    self.cascade.first_pass(simd, work);
+                } else {
+                    self.first_pass(
+                        simd,
+                        &signal[..work.len()],
+                        &row[..work.len()],
+                        work,
+                        is_undelayed,
+                    );
+                }
+
+                let count = vectors / 4;
+                let leaves = Leaves {
+                    simd,
+                    scalar: &self.cascade.leaves[..count],
+                    blocks: &self.block_twiddles[..count],
+                    lanes: &self.lane_twiddles[..count * Leaves::<S>::TWIDDLE_FLOATS],
+                };
+                if vectors == 4 {
+                    return (
+                        leaves
+                            .last_step(0, leaves.second_step(0, leaves.first_step(0, work)))
+                            .reduce_max(),
+                        true,
+                    );
+                }
+                // The peak is looked at after each block of the last pass, or halfway if there is just one.
+                let (group, mut peaks) =
+                    (if vectors > 16 { 16 } else { 8 }, S::f32s::splat(simd, 0.0));
+                for start in (0..vectors / group).map(|index| index * group) {
+                    if vectors > 16 {
+                        self.cascade.descend(simd, work, start);
+                    }
+                    // A leaf is one long chain of dependent steps, so two take turns to fill the pipes.
+                    for (a, b) in
+                        (start / 8..(start + group) / 8).map(|pair| (2 * pair, 2 * pair + 1))
+                    {
+                        let rows = (leaves.first_step(a, work), leaves.first_step(b, work));
+                        let rows = (leaves.second_step(a, rows.0), leaves.second_step(b, rows.1));
+                        peaks =
+                            peaks.max(leaves.last_step(a, rows.0)).max(leaves.last_step(b, rows.1));
+                    }
+                    if start + group < vectors && peaks.simd_gt(enough).any_true() {
+                        return (peaks.reduce_max(), false);
+                    }
+                }
+                (peaks.reduce_max(), true)
+            },
+        )
     }
 
     #[inline(always)]
@@ -141,35 +159,43 @@ impl Kernel {
         work: &mut [f32],
         is_undelayed: bool,
     ) {
-        let floats = Lanes::<S>::FLOATS;
-        let twiddles = splat_three(simd, &self.cascade.first_twiddles);
-        match first_radix(work.len() / floats) {
-            1 => self.fold(simd, signal, row, work),
-            2 => {
-                for ((signal, row), (sums, gaps)) in
-                    halves::<S>(signal).zip(halves::<S>(row)).zip(halves_mut::<S>(work))
-                {
-                    let (sum, gap) = product(simd, signal.0, row.0)
-                        .plus_minus(product(simd, signal.1, row.1), twiddles[0]);
-                    sum.store(sums, 0);
-                    gap.store(gaps, 0);
+        own_frame(
+            simd,
+            #[inline(always)]
+            || {
+                let floats = Lanes::<S>::FLOATS;
+                let twiddles = splat_three(simd, &self.cascade.first_twiddles);
+                match first_radix(work.len() / floats) {
+                    1 => self.fold(simd, signal, row, work),
+                    2 => {
+                        for ((signal, row), (sums, gaps)) in
+                            halves::<S>(signal).zip(halves::<S>(row)).zip(halves_mut::<S>(work))
+                        {
+                            let (sum, gap) = product(simd, signal.0, row.0)
+                                .plus_minus(product(simd, signal.1, row.1), twiddles[0]);
+                            sum.store(sums, 0);
+                            gap.store(gaps, 0);
+                        }
+                    }
+                    _ => {
+                        for ((signal, row), places) in quarters::<S>(signal)
+                            .zip(quarters::<S>(row))
+                            .zip(quarters_mut::<S>(work))
+                        {
+                            let ([a, b, c, d], row) =
+                                (load_four(simd, signal), load_four(simd, row));
+                            let (a, b) = (a * row[0], b * row[1]);
+                            let outputs = if is_undelayed {
+                                finish_butterfly(a.plus_minus(c, row[2]), b.plus_minus(d, row[3]))
+                            } else {
+                                butterfly([a, b, c * row[2], d * row[3]], twiddles)
+                            };
+                            store_four(outputs, places);
+                        }
+                    }
                 }
-            }
-            _ => {
-                for ((signal, row), places) in
-                    quarters::<S>(signal).zip(quarters::<S>(row)).zip(quarters_mut::<S>(work))
-                {
-                    let ([a, b, c, d], row) = (load_four(simd, signal), load_four(simd, row));
-                    let (a, b) = (a * row[0], b * row[1]);
-                    let outputs = if is_undelayed {
-                        finish_butterfly(a.plus_minus(c, row[2]), b.plus_minus(d, row[3]))
-                    } else {
-                        butterfly([a, b, c * row[2], d * row[3]], twiddles)
-                    };
-                    store_four(outputs, places);
-                }
-            }
-        }
+            },
+        )
     }
 
     /// Sums the stretches of the product, which alias onto each other, by Horner's rule.
@@ -208,42 +234,61 @@ impl<S: Simd> Leaves<'_, S> {
 
     #[inline(always)]
     fn first_step(self, leaf: usize, work: &[f32]) -> [Lanes<S>; 4] {
-        let (simd, floats) = (self.simd, 4 * Lanes::<S>::FLOATS);
-        let rows = load_four(simd, split_four(&work[leaf * floats..][..floats]));
-        lane_quarters(butterfly(rows, splat_three(simd, &self.scalar[leaf].twiddles)))
+        own_frame(
+            self.simd,
+            #[inline(always)]
+            || {
+                let (simd, floats) = (self.simd, 4 * Lanes::<S>::FLOATS);
+                let rows = load_four(simd, split_four(&work[leaf * floats..][..floats]));
+                lane_quarters(butterfly(rows, splat_three(simd, &self.scalar[leaf].twiddles)))
+            },
+        )
     }
 
     #[inline(always)]
     fn second_step(self, leaf: usize, rows: [Lanes<S>; 4]) -> [Lanes<S>; 4] {
-        let (simd, [a, b, c], repeat) = (self.simd, &self.blocks[leaf], Lanes::repeat_four);
-        let rows = butterfly(rows, [repeat(simd, a), repeat(simd, b), repeat(simd, c)]);
-        match last_radix(Lanes::<S>::COUNT) {
-            1 => rows,
-            2 => {
-                let ((a, b), (c, d)) = (rows[0].interleave(rows[1]), rows[2].interleave(rows[3]));
-                [a, b, c, d]
-            }
-            _ => lane_quarters(rows),
-        }
+        own_frame(
+            self.simd,
+            #[inline(always)]
+            || {
+                let (simd, [a, b, c], repeat) = (self.simd, &self.blocks[leaf], Lanes::repeat_four);
+                let rows = butterfly(rows, [repeat(simd, a), repeat(simd, b), repeat(simd, c)]);
+                match last_radix(Lanes::<S>::COUNT) {
+                    1 => rows,
+                    2 => {
+                        let ((a, b), (c, d)) =
+                            (rows[0].interleave(rows[1]), rows[2].interleave(rows[3]));
+                        [a, b, c, d]
+                    }
+                    _ => lane_quarters(rows),
+                }
+            },
+        )
     }
 
     /// Returns the greatest power in each lane.
     #[inline(always)]
     fn last_step(self, leaf: usize, rows: [Lanes<S>; 4]) -> S::f32s {
-        let (simd, load) = (self.simd, Lanes::load);
-        let twiddles = &self.lanes[leaf * Self::TWIDDLE_FLOATS..][..Self::TWIDDLE_FLOATS];
-        greatest_power(match last_radix(Lanes::<S>::COUNT) {
-            1 => rows,
-            2 => {
-                let (a, b) = rows[0].plus_minus(rows[1], load(simd, twiddles, 0));
-                let (c, d) = rows[2].plus_minus(rows[3], load(simd, twiddles, 1));
-                [a, b, c, d]
-            }
-            _ => butterfly(
-                rows,
-                [load(simd, twiddles, 0), load(simd, twiddles, 1), load(simd, twiddles, 2)],
-            ),
-        })
+        own_frame(
+            self.simd,
+            #[inline(always)]
+            || {
+                let (simd, load) = (self.simd, Lanes::load);
+                let twiddles = &self.lanes[leaf * Self::TWIDDLE_FLOATS..][..Self::TWIDDLE_FLOATS];
+                greatest_power(match last_radix(Lanes::<S>::COUNT) {
+                    1 => rows,
+                    2 => {
+                        let (a, b) = rows[0].plus_minus(rows[1], load(simd, twiddles, 0));
+                        let (c, d) = rows[2].plus_minus(rows[3], load(simd, twiddles, 1));
+                        [a, b, c, d]
+                    }
+                    _ => butterfly(
+                        rows,
+                        [load(simd, twiddles, 0), load(simd, twiddles, 1), load(simd, twiddles, 2)],
+                    ),
+                })
+            },
+        )
     }
 }
 
